@@ -1,0 +1,1 @@
+"""Speed and endurance measurements. `python -m benchmarks [NAME ...]` runs them."""

@@ -1,0 +1,1 @@
+"""Adsorption equilibria and their measurement. Arrays in, arrays out, SI."""

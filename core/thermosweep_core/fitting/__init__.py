@@ -1,0 +1,1 @@
+"""Regression of model constants on measurements."""

@@ -1,0 +1,1 @@
+"""Equations of state and the solvers written on them. Arrays in, arrays out, SI."""

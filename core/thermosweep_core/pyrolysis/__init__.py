@@ -1,0 +1,1 @@
+"""Adiabatic pyrolysis of natural gas. Arrays in, arrays out, SI."""

@@ -1,0 +1,1 @@
+"""Mergeable summaries and figures of result rows."""

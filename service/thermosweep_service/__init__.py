@@ -1,0 +1,1 @@
+"""The HTTP API, the dispatcher, the ledger and the store. Private: use HTTP."""

@@ -1,0 +1,1 @@
+"""Celery workers and their fan-out. Private: start them with `thermosweep worker`."""
