@@ -30,7 +30,7 @@ _DEFINITIONS = (
     "bara = bar",
     "Torr = torr",
     "ccSTP = mol / 22413.969545",  # ideal gas at 273.15 K and 1 atm
-    "scf = 1.1952866 * mol",  # ideal gas at 60 degF and 1 atm
+    "scf = 1.19528694 * mol",  # ideal gas at 60 degF and 1 atm
     "lbmol = 453.59237 * mol",
 )
 _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*(.*)", re.DOTALL)
