@@ -7,7 +7,8 @@ ThermosweepError
 """
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class ThermosweepError(Exception):
@@ -40,6 +41,15 @@ class ServiceError(ThermosweepError):
 
 class RunError(ThermosweepError):
     """A study ended without finishing."""
+
+
+@contextmanager
+def located(place: str, separator: str = ".") -> Iterator[None]:
+    """Put any InputError raised in the block inside `place`."""
+    try:
+        yield
+    except InputError as error:
+        raise error.within(place, separator) from None
 
 
 def shown(value: object, width: int = 60) -> str:

@@ -5,7 +5,7 @@ flag, a whole number, a table) can be swept too, and each of its values gets a c
 """
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar
 
@@ -117,6 +117,27 @@ def normalised(fractions: dict[str, float]) -> dict[str, float]:
     return {gas: fraction / total for gas, fraction in fractions.items()}
 
 
+def known_key(key: object, names: Sequence[str], kind: str) -> str:
+    """The one of `names` that a key spells, in any letter case."""
+    if key in names:
+        return str(key)
+    for name in names:
+        if _folded(name) == _folded(str(key)):
+            return name
+    raise InputError(unknown(kind, key, names))
+
+
+def with_known_keys(given: Mapping[Any, Any], names: Sequence[str], kind: str) -> dict[str, Any]:
+    """A mapping under the proper spelling of its keys."""
+    spelt: dict[str, Any] = {}
+    for key, value in given.items():
+        name = known_key(key, names, kind)
+        if name in spelt:
+            raise InputError(f"{kind} {name!r} is given twice; keep one")
+        spelt[name] = value
+    return spelt
+
+
 def _gas(name: object) -> str:
     if not isinstance(name, str) or not name.strip() or len(name) > 60 or not name.isprintable():
         raise InputError(f"expected the formula or name of a gas, got {shown(name)}")
@@ -163,6 +184,14 @@ class Parameters(BaseModel):
         defer_build=True,
     )
 
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping):
+            return given
+        names = [field.alias or name for name, field in cls.model_fields.items()]
+        return with_known_keys(given, names, "parameter")
+
 
 class Preset(Parameters):
     """A mapping that can be given by name, or as `{preset: name}` with some values replaced."""
@@ -186,8 +215,8 @@ class Preset(Parameters):
 def _overlaid(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     merged = dict(base)
     for key, value in changes.items():
-        if isinstance(key, str) and key not in base and gases.formula(key) in base:
-            key = gases.formula(key)
+        spellings = (key, gases.formula(str(key)), str(key).lower())
+        key = next((spelling for spelling in spellings if spelling in base), key)
         nested = isinstance(value, Mapping) and isinstance(merged.get(key), Mapping)
         merged[key] = _overlaid(merged[key], value) if nested else value
     return merged
