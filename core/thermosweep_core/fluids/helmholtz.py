@@ -40,21 +40,18 @@ from typing import Any, Protocol
 from numba.extending import overload
 
 from thermosweep_core.arrays import Floats
-from thermosweep_core.compiled import kernel
 from thermosweep_core.fluids.lanes import (
     WIDTH,
     LaneArray,
     Lanes,
     float_matrix,
     float_vector,
+    inner_kernel,
     lane_matrix,
     lane_vector,
     spread,
     with_lane,
 )
-
-GAS_CONSTANT = 8.31446261815324  # J/(mol K)
-AVOGADRO = 6.02214076e23  # 1/mol
 
 
 class Fluid(Protocol):
@@ -99,26 +96,29 @@ def register(
     _KERNELS[record, "lanes"] = helmholtz_lanes or _lane_by_lane
 
 
+_THIN = {"forceinline": True, "no_cfunc_wrapper": True}
+
+
 # Not strict: numba would want the annotations repeated on each lambda.
-@overload(prepare, strict=False)
+@overload(prepare, strict=False, jit_options=_THIN)
 def _choose_prepare(fluid: Any, state: Any) -> Any:
     chosen = _KERNELS[fluid.instance_class, "prepare"]
     return lambda fluid, state: chosen(fluid, state)
 
 
-@overload(helmholtz, strict=False)
+@overload(helmholtz, strict=False, jit_options=_THIN)
 def _choose_floats(fluid: Any, rho: Any, gradient: Any, hessian: Any) -> Any:
     chosen = _KERNELS[fluid.instance_class, "floats"]
     return lambda fluid, rho, gradient, hessian: chosen(fluid, rho, gradient, hessian)
 
 
-@overload(helmholtz_lanes, strict=False)
+@overload(helmholtz_lanes, strict=False, jit_options=_THIN)
 def _choose_lanes(fluid: Any, rho: Any, gradient: Any, hessian: Any) -> Any:
     chosen = _KERNELS[fluid.instance_class, "lanes"]
     return lambda fluid, rho, gradient, hessian: chosen(fluid, rho, gradient, hessian)
 
 
-@kernel
+@inner_kernel
 def _in_one_lane(fluid: Fluid, rho: Floats, gradient: Floats, hessian: Floats) -> float:
     gases = len(rho)
     rhos, gradients, hessians = lane_vector(gases), lane_vector(gases), lane_matrix(gases, gases)
@@ -132,7 +132,7 @@ def _in_one_lane(fluid: Fluid, rho: Floats, gradient: Floats, hessian: Floats) -
     return energy[0]
 
 
-@kernel
+@inner_kernel
 def _lane_by_lane(
     fluid: Fluid, rhos: LaneArray, gradients: LaneArray, hessians: LaneArray
 ) -> Lanes:

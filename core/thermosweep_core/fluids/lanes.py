@@ -17,12 +17,20 @@ from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import intrinsic, lower_builtin, models, register_model
 from numba.np.arrayobj import populate_array
 
+from thermosweep_core.compiled import kernel
+
 WIDTH = 8
 MAX_LENGTH = 16  # of each axis of a scratch array: the most gases in a study
 
 Lanes = Any
 Mask = Any
 LaneArray = Any
+
+# For kernels that only other kernels call, and that allocate nothing. Without an entry from Python
+# and reference counts they compile in half the time. Calling one from Python is an error.
+_INNER = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+inner_kernel = kernel(**_INNER)
+inline_kernel = kernel(forceinline=True, **_INNER)
 
 _DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
 _WORDS = ir.VectorType(ir.IntType(64), WIDTH)
@@ -39,6 +47,7 @@ class _MaskType(types.Type):
 
 
 _lanes, _mask = _LanesType("lanes"), _MaskType("mask")
+LANE_VECTOR, LANE_MATRIX = types.Array(_lanes, 1, "C"), types.Array(_lanes, 2, "C")
 register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _DOUBLES))
 register_model(_MaskType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _BITS))
 
@@ -142,6 +151,42 @@ def spread(typing: Any, number: Any) -> Any:
 def lane_numbers(typing: Any) -> Any:
     """0, 1, ..., 7."""
     return _lanes(), _lowered(lambda builder: _DOUBLES([float(k) for k in range(WIDTH)]))
+
+
+def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    array = context.make_array(signature.args[0])(context, builder, values[0])
+    return builder.bitcast(builder.gep(array.data, [values[1]]), _DOUBLES.as_pointer())
+
+
+def _is_float_row(array: Any) -> bool:
+    return (array.dtype, array.ndim, array.layout) == (types.float64, 1, "C")
+
+
+@intrinsic
+def load(typing: Any, array: Any, start: Any) -> Any:
+    """`array[start : start + 8]`, unchecked."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_address(context, builder, signature, values), align=8)
+
+    return (_lanes(array, types.intp), lower) if _is_float_row(array) else None
+
+
+@intrinsic
+def store(typing: Any, array: Any, start: Any, x: Any) -> Any:
+    """`array[start : start + 8] = x`, unchecked."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        builder.store(values[2], _address(context, builder, signature, values), align=8)
+        return context.get_dummy_value()
+
+    return (types.none(array, types.intp, _lanes), lower) if _is_float_row(array) else None
+
+
+@intrinsic
+def fma(typing: Any, a: Any, b: Any, c: Any) -> Any:
+    """a b + c, in one step where the processor has one."""
+    return _lanes(a, b, c), _lowered(lambda builder, *terms: _llvm(builder, "fmuladd", *terms))
 
 
 @intrinsic
