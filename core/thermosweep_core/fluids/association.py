@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from thermosweep_core.fluids.inner import inner_kernel
 from thermosweep_core.fluids.lanes import (
     LaneArray,
     Lanes,
-    inner_kernel,
     lane_vector,
     log,
     spread,

@@ -1,13 +1,18 @@
 """Calls to a large kernel through its address.
 
-Numba copies a callee into each of its callers and optimises it again there, so a large kernel
-under ten levels of solver is compiled eleven times. Called by address, it is compiled once.
+Numba copies a callee into each kernel that uses it. Called by address, a large one is compiled and
+cached once for all of them.
 """
 
 from typing import Any
 
 from numba.core import types
 from numba.extending import intrinsic
+
+from thermosweep_core.compiled import kernel
+
+# The decorator of such a kernel. It allocates nothing, and Python cannot call it.
+addressable = kernel(no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
 
 
 def address(function: Any, *arguments: types.Type) -> int:

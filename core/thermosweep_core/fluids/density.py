@@ -8,7 +8,8 @@ import math
 
 from thermosweep_core.arrays import Floats
 from thermosweep_core.fluids.helmholtz import Fluid, helmholtz
-from thermosweep_core.fluids.lanes import float_matrix, float_vector, inner_kernel
+from thermosweep_core.fluids.inner import inner_kernel
+from thermosweep_core.fluids.lanes import float_matrix, float_vector
 
 _LIQUID_START = 0.75  # of the ceiling
 _TOLERANCE = 1e-9  # on Newton's last step, so the error is its square

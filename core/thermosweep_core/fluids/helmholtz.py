@@ -40,13 +40,13 @@ from typing import Any, Protocol
 from numba.extending import overload
 
 from thermosweep_core.arrays import Floats
+from thermosweep_core.fluids.inner import inner_kernel
 from thermosweep_core.fluids.lanes import (
     WIDTH,
     LaneArray,
     Lanes,
     float_matrix,
     float_vector,
-    inner_kernel,
     lane_matrix,
     lane_vector,
     spread,

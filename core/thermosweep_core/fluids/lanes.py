@@ -17,7 +17,8 @@ from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import intrinsic, lower_builtin, models, register_model
 from numba.np.arrayobj import populate_array
 
-from thermosweep_core.compiled import kernel
+from thermosweep_core.fluids.inner import inline_kernel as inline_kernel
+from thermosweep_core.fluids.inner import inner_kernel as inner_kernel
 
 WIDTH = 8
 MAX_LENGTH = 16  # of each axis of a scratch array: the most gases in a study
@@ -25,12 +26,6 @@ MAX_LENGTH = 16  # of each axis of a scratch array: the most gases in a study
 Lanes = Any
 Mask = Any
 LaneArray = Any
-
-# For kernels that only other kernels call, and that allocate nothing. Without an entry from Python
-# and reference counts they compile in half the time. Calling one from Python is an error.
-_INNER = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-inner_kernel = kernel(**_INNER)
-inline_kernel = kernel(forceinline=True, **_INNER)
 
 _DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
 _WORDS = ir.VectorType(ir.IntType(64), WIDTH)
@@ -292,7 +287,8 @@ def _scratch(item: Any, axes: int) -> Any:
         data_type = context.get_data_type(item)
         size = context.get_constant(types.intp, context.get_abi_sizeof(data_type))
         array = context.make_array(array_type)(context, builder)
-        room = cgutils.alloca_once(builder, ir.ArrayType(data_type, MAX_LENGTH**axes))
+        with builder.goto_entry_block():  # cgutils.alloca_once would clear it at every call
+            room = builder.alloca(ir.ArrayType(data_type, MAX_LENGTH**axes))
         populate_array(
             array,
             data=builder.bitcast(room, data_type.as_pointer()),

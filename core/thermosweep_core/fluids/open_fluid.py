@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from thermosweep_core.arrays import Floats
 from thermosweep_core.fluids.helmholtz import Fluid, helmholtz_lanes
+from thermosweep_core.fluids.inner import inline_kernel, inner_kernel
 from thermosweep_core.fluids.lanes import (
     LaneArray,
     Lanes,
@@ -21,8 +22,6 @@ from thermosweep_core.fluids.lanes import (
     every,
     exp,
     fma,
-    inline_kernel,
-    inner_kernel,
     lane_matrix,
     lane_vector,
     log,

@@ -9,12 +9,12 @@ from numba import typeof
 from thermosweep_core.arrays import Floats
 from thermosweep_core.fluids.by_address import address, call
 from thermosweep_core.fluids.helmholtz import register
+from thermosweep_core.fluids.inner import inline_kernel
 from thermosweep_core.fluids.lanes import (
     LANE_MATRIX,
     LANE_VECTOR,
     LaneArray,
     Lanes,
-    inline_kernel,
 )
 from thermosweep_core.fluids.saft_constants import MOLECULES
 from thermosweep_core.fluids.saft_energy import residual_energy

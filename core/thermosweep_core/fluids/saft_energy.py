@@ -12,13 +12,13 @@ the chain rule is applied once at the end. A *jet* is a value followed by its de
 from typing import Any
 
 from thermosweep_core.fluids.association import add_association
+from thermosweep_core.fluids.by_address import addressable
+from thermosweep_core.fluids.inner import inline_kernel
 from thermosweep_core.fluids.lanes import (
     LaneArray,
     Lanes,
     exp,
     fma,
-    inline_kernel,
-    inner_kernel,
     lane_vector,
     log,
     some,
@@ -324,7 +324,7 @@ def _add_hard_spheres(gases: Any, q: LaneArray, gradient: LaneArray, hessian: La
     return z0 * ln_y + z1 * f_1 + square * z2 * value
 
 
-@inner_kernel
+@addressable
 def residual_energy(terms: Terms, rho: LaneArray, gradient: LaneArray, hessian: LaneArray) -> Lanes:
     count, gases = len(rho), terms.gases
     q, segments = lane_vector(count), spread(0.0)

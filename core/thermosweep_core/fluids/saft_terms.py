@@ -10,7 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from thermosweep_core.arrays import Floats
-from thermosweep_core.fluids.lanes import WIDTH, exp, inner_kernel, load, log, spread, total
+from thermosweep_core.fluids.by_address import addressable
+from thermosweep_core.fluids.inner import inner_kernel
+from thermosweep_core.fluids.lanes import WIDTH, exp, load, log, spread, total
 from thermosweep_core.fluids.saft_constants import AVOGADRO, Molecule
 
 _LENGTH_SCALE = (math.pi / 6 * AVOGADRO) ** (1 / 3)
@@ -77,7 +79,7 @@ def as_records(molecules: Floats) -> Any:
     return np.array(molecules, dtype=np.float64, order="C").view(_MOLECULE)[..., 0]
 
 
-@inner_kernel
+@addressable
 def fill_terms(terms: Terms, molecules: Any, kij: Floats, temperature: float) -> None:
     for i in range(len(molecules)):
         _prepare_gas(terms.gases[i], molecules[i], temperature)

@@ -9,9 +9,9 @@ import math
 from thermosweep_core.arrays import Floats
 from thermosweep_core.fluids.density import ceiling, gas_density, isotherm, stable_density
 from thermosweep_core.fluids.helmholtz import Fluid
+from thermosweep_core.fluids.inner import inner_kernel
 from thermosweep_core.fluids.lanes import (
     WIDTH,
-    inner_kernel,
     lane_numbers,
     lane_vector,
     some,

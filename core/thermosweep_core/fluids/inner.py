@@ -1,0 +1,60 @@
+"""Kernels that only other kernels call, and that allocate nothing.
+
+Numba optimises every kernel together with all its callees and turns it into machine code, so a
+solver ten levels deep is compiled ten times over. These are only translated; they are optimised,
+and cached, as part of the `@kernel` that Python calls. That halves the wait at first use.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any, TypeVar
+
+from numba.core import compiler, types
+from numba.core.codegen import JITCodeLibrary
+from numba.core.registry import cpu_target
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import lower_builtin
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+class _LinkOnly(JITCodeLibrary):
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+def _register(function: _Function, inline: bool) -> _Function:
+    @cache
+    def translated(*arguments: types.Type) -> Any:
+        flags = compiler.Flags()
+        flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
+        flags.nrt, flags.error_model, flags.forceinline = False, "numpy", inline
+        typing, target = cpu_target.typing_context, cpu_target.target_context
+        library = _LinkOnly(target.codegen(), function.__name__)
+        return compiler.compile_extra(typing, target, function, arguments, None, flags, {}, library)
+
+    def generic(self: Any, arguments: Any, keywords: Any) -> Any:
+        return None if keywords else translated(*map(types.unliteral, arguments)).signature
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        result = translated(*signature.args)
+        context.add_linking_libs([result.library])
+        return context.call_internal(builder, result.fndesc, signature, values)
+
+    template = type(function.__name__, (AbstractTemplate,), {"key": function, "generic": generic})
+    infer_global(function, types.Function(template))
+    lower_builtin(function, types.VarArg(types.Any))(lower)
+    return function
+
+
+def inner_kernel(function: _Function) -> _Function:
+    """Let kernels call this function, with positional arguments. It must not return an array."""
+    return _register(function, inline=False)
+
+
+def inline_kernel(function: _Function) -> _Function:
+    """An `inner_kernel` that is always inlined."""
+    return _register(function, inline=True)
