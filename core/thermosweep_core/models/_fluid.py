@@ -1,7 +1,9 @@
 """The parameters that choose an equation of state, and their way into the kernels."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+from itertools import chain
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import numpy as np
@@ -10,39 +12,26 @@ from pydantic import BeforeValidator, Field
 
 from thermosweep_core.arrays import Floats, Ints
 from thermosweep_core.errors import InputError, shown
+from thermosweep_core.fluids.constants import CRITICAL_POINTS, CUBICS, GAS_CONSTANT
 from thermosweep_core.fluids.saft_constants import MOLECULES, Molecule
 from thermosweep_core.gases import formula, require_gases
+from thermosweep_core.models._fluid_constants import (
+    IDEAL,
+    SAFT,
+    SOAVE_BWR,
+    STARLING,
+    FluidConstants,
+    built_in,
+    constants,
+    lacking,
+)
 from thermosweep_core.models.model import Points, Refusal
 from thermosweep_core.models.parameters import Gas, OneOf, Parameters, PerGas, Unit
 
 if TYPE_CHECKING:
     from thermosweep_core.fluids.helmholtz import Fluid
 
-SAFT = "saft-vr-mie"
 _PAIR_SEPARATOR = re.compile(r"[-/,]")
-
-
-class FluidConstants(Parameters):
-    """A fluid of the user's own, or the constants of a built-in one that are to change."""
-
-    segments: Annotated[float, Unit(), Field(ge=1)] | None = None
-    """SAFT-VR Mie: the number of segments in a molecule, m."""
-    sigma: Annotated[float, Unit("m"), Field(gt=0, lt=1e-8)] | None = None
-    """SAFT-VR Mie: the diameter of a segment."""
-    epsilon: Annotated[float, Unit("K", difference=True), Field(gt=0)] | None = None
-    """SAFT-VR Mie: the depth of the potential well over Boltzmann's constant."""
-    lambda_r: Annotated[float, Unit(), Field(gt=4, le=100)] | None = None
-    """SAFT-VR Mie: the repulsive exponent."""
-    lambda_a: Annotated[float, Unit(), Field(gt=4, le=100)] | None = None
-    """SAFT-VR Mie: the attractive exponent, 6 for a new fluid."""
-    donors: Annotated[int, Field(ge=0, le=8)] | None = None
-    """SAFT-VR Mie: the number of sites that bond with acceptors."""
-    acceptors: Annotated[int, Field(ge=0, le=8)] | None = None
-    """SAFT-VR Mie: the number of sites that bond with donors."""
-    bond_energy: Annotated[float, Unit("K", difference=True), Field(ge=0)] | None = None
-    """SAFT-VR Mie: the energy of a bond over Boltzmann's constant."""
-    bond_range: Annotated[float, Unit(), Field(ge=0, le=0.8)] | None = None
-    """SAFT-VR Mie: the range of a site in units of `sigma`."""
 
 
 def _pair_name(name: object) -> str:
@@ -71,9 +60,9 @@ _Kij = Annotated[float, Unit(), Field(gt=-1, lt=1)]
 
 
 class FluidParameters(Parameters):
-    """Base of the parameters of a model that takes an equation of state."""
+    """Base of the parameters of a model that takes a Helmholtz energy of any mixture."""
 
-    equation: Annotated[str, OneOf(SAFT)] = SAFT
+    equation: Annotated[str, OneOf(SAFT, IDEAL, *CUBICS, SOAVE_BWR)] = SAFT
     """The equation of state."""
     kij: Annotated[dict[_Pair, _Kij], BeforeValidator(_distinct_pairs)] = Field(default={})
     """Binary interaction parameters, such as {CH4-CO2: 0.05}. Other pairs have zero."""
@@ -83,42 +72,79 @@ class FluidParameters(Parameters):
 
 def check(parameters: FluidParameters, gases: Sequence[str], place: str = "composition") -> None:
     """Refuse gases, named at `place`, for which the equation lacks constants. For validators."""
-    known = [*MOLECULES, *parameters.fluids]
-    require_gases(gases, known, place, parameters.equation, "give its constants under `fluids`")
-    associating = [gas for gas in gases if _associates(molecule(parameters, gas))]
-    if len(associating) > 1:
-        raise InputError(f"{' and '.join(associating)} all associate; keep one of them", place)
-    pairs = {f"{first}-{second}" for first in known for second in known}
+    equation = parameters.equation
+    if equation != IDEAL:
+        known = [*built_in(equation), *parameters.fluids]
+        require_gases(gases, known, place, equation, "give its constants under `fluids`")
+    check_names(parameters, gases, place)
+    for gas in gases:
+        _require_constants(equation, gas, parameters.fluids.get(gas))
+
+
+def check_names(parameters: FluidParameters, gases: Sequence[str], place: str) -> None:
+    """Refuse gases and pairs that no equation knows, and two gases that both associate."""
+    known = list({**CRITICAL_POINTS, **MOLECULES, **parameters.fluids})
+    require_gases(gases, known, place, remedy="give a fluid of your own under `fluids`")
+    pairs = {f"{first}-{second}" for first in known for second in known} if parameters.kij else ()
     for pair in parameters.kij:
         if pair not in pairs:
             require_gases(pair.rsplit("-", 1), known, f"kij.{pair}", parameters.equation)
+    if parameters.equation == SAFT:
+        sites = {gas: constants(SAFT, gas, parameters.fluids.get(gas)) for gas in gases}
+        associating = [gas for gas in gases if sites[gas]["donors"] * sites[gas]["acceptors"]]
+        if len(associating) > 1:
+            raise InputError(f"{' and '.join(associating)} all associate; keep one of them", place)
 
 
-def _associates(constants: Molecule) -> bool:
-    return constants.donors * constants.acceptors > 0
+def _require_constants(equation: str, gas: str, own: FluidConstants | None) -> None:
+    if missing := lacking(equation, gas, own):
+        raise InputError(f"{equation} needs {', '.join(missing)} too", f"fluids.{gas}")
 
 
 def molecule(parameters: FluidParameters, gas: str) -> Molecule:
     """The SAFT-VR Mie constants of a gas. Those that are swept are arrays."""
-    constants = MOLECULES[gas]._asdict() if gas in MOLECULES else dict(Molecule._field_defaults)
-    for name in Molecule._fields:
-        if (value := getattr(parameters.fluids.get(gas), name, None)) is not None:
-            constants[name] = value
-    if missing := [name for name in Molecule._fields if name not in constants]:
-        raise InputError(f"{SAFT} needs {', '.join(missing)} too", f"fluids.{gas}")
-    return Molecule(**constants)
+    _require_constants(SAFT, gas, parameters.fluids.get(gas))
+    return Molecule(**constants(SAFT, gas, parameters.fluids.get(gas)))
 
 
-def refusals(parameters: FluidParameters, gases: Sequence[str]) -> Iterator[Refusal]:
-    """The points whose constants contradict each other."""
+def refusals(
+    parameters: FluidParameters,
+    gases: Sequence[str] | Mapping[str, Any],
+    place: str = "composition",
+) -> Iterator[Refusal]:
+    """The points whose constants contradict each other, or do not mix.
+
+    Where `gases` maps to fractions or amounts, a gas with none is not counted in a mixture.
+    """
+    present = {gas: gases[gas] > 0 if isinstance(gases, Mapping) else True for gas in gases}
+    equation = parameters.equation
     for gas in gases:
-        if gas in parameters.fluids and parameters.equation == SAFT:
-            constants = molecule(parameters, gas)
+        own = parameters.fluids.get(gas)
+        if equation not in (SAFT, SOAVE_BWR, *CUBICS) or lacking(equation, gas, own):
+            continue
+        values = constants(equation, gas, own)
+        if equation == SOAVE_BWR:
             yield Refusal(
-                constants.lambda_r <= constants.lambda_a,
+                present[gas] & (values["acentric_factor"] < 0) & (sum(present.values()) > 1),
+                "unsupported",
+                f"{equation} has no mixing rule for {gas}, whose acentric factor is negative; "
+                "choose another equation",
+                ("equation", place, f"fluids.{gas}"),
+            )
+        elif own and equation == SAFT:
+            yield Refusal(
+                values["lambda_r"] <= values["lambda_a"],
                 "invalid_input",
                 f"lambda_r of {gas} must be greater than its lambda_a",
                 (f"fluids.{gas}.lambda_r", f"fluids.{gas}.lambda_a"),
+            )
+        elif own:
+            volume = GAS_CONSTANT * values["critical_temperature"] / values["critical_pressure"]
+            yield Refusal(
+                values["volume_shift"] >= CUBICS[equation].omega_b * volume,
+                "invalid_input",
+                f"the volume shift of {gas} must be less than its co-volume",
+                (f"fluids.{gas}", "equation"),
             )
 
 
@@ -129,19 +155,47 @@ class FluidStates(NamedTuple):
     state: Ints
 
 
+class ConstantSets(NamedTuple):
+    """The distinct sets of temperature and constants, and for each point the number of its set."""
+
+    temperature: Floats
+    constants: Floats  # (sets, gases, the equation's)
+    kij: Floats  # (sets, gases, gases)
+    which: Ints
+
+
+def constant_sets(
+    parameters: FluidParameters, gases: Sequence[str], temperature: ArrayLike, points: Points
+) -> ConstantSets:
+    count, equation = len(gases), parameters.equation
+    by_gas = [constants(equation, gas, parameters.fluids.get(gas)).values() for gas in gases]
+    pairs = [_kij(parameters, first, second) for first in gases for second in gases]
+    table, which = points.distinct([temperature, *pairs, *chain(*by_gas)])
+    kij = table[:, 1 : 1 + len(pairs)].reshape(-1, count, count)
+    values = table[:, 1 + len(pairs) :].reshape(len(table), count, len(by_gas[0]))
+    return ConstantSets(table[:, 0], values, kij, np.ascontiguousarray(which))
+
+
 def states(
     parameters: FluidParameters, gases: Sequence[str], temperature: ArrayLike, points: Points
 ) -> FluidStates:
     """The kernels' input: one state for each distinct temperature and set of constants."""
-    from thermosweep_core.fluids.saft import saft
+    sets = constant_sets(parameters, gases, temperature, points)
+    build = _builder(parameters.equation)
+    return FluidStates(build(sets.temperature, sets.constants, sets.kij), sets.which)
 
-    count = len(gases)
-    constants = [value for gas in gases for value in molecule(parameters, gas)]
-    pairs = [_kij(parameters, first, second) for first in gases for second in gases]
-    table, state = points.distinct([temperature, *pairs, *constants])
-    kij: Floats = table[:, 1 : 1 + len(pairs)].reshape(-1, count, count)
-    by_gas = table[:, 1 + len(pairs) :].reshape(len(table), count, -1)
-    return FluidStates(saft(table[:, 0], by_gas, kij), np.ascontiguousarray(state))
+
+def _builder(equation: str) -> Callable[[Floats, Floats, Floats], Any]:
+    if equation == SAFT:
+        from thermosweep_core.fluids.saft import saft
+
+        return saft
+    from thermosweep_core.fluids import cubic, hard_chain, ideal, soave_bwr, starling
+
+    if equation in CUBICS:
+        return partial(cubic.cubic, CUBICS[equation])
+    others = {IDEAL: ideal.ideal, SOAVE_BWR: soave_bwr.soave_bwr, STARLING: starling.starling}
+    return others.get(equation) or partial(hard_chain.hard_chain, equation)
 
 
 def _kij(parameters: FluidParameters, first: str, second: str) -> float:
