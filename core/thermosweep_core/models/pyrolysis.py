@@ -1,6 +1,7 @@
 """`pyrolysis`: natural gas cracked to acetylene in an adiabatic plug-flow reactor."""
 
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
@@ -133,28 +134,34 @@ def _process(p: Pyrolysis, points: Points) -> Process:
         FUELS[p.burner.fuel], points.array(p.burner.preheat), points.array(p.burner.efficiency)
     )
     return Process(
-        feed=_stacked(points, [getattr(p.feed, name) for name in FEED_SPECIES]),
+        feed=np.array(
+            [np.broadcast_to(getattr(p.feed, name), len(points)) for name in FEED_SPECIES]
+        ),
         inlet_temperature=points.array(p.inlet_temperature),
         residence_time=points.array(p.residence_time),
         burner=burner,
-        cracker=_detailed_cracker() if p.mechanism == "gri30" else _lumped_cracker(p, points),
+        cracker=_detailed_cracker() if p.mechanism == "gri30" else _lumped_cracker(p),
     )
 
 
-def _lumped_cracker(p: Pyrolysis, points: Points) -> Callable[[Inlet, Selection], Outlet]:
+def _lumped_cracker(p: Pyrolysis) -> Callable[[Inlet, Selection], Outlet]:
     from thermosweep_core.pyrolysis.cracker import crack
     from thermosweep_core.pyrolysis.kinetics import Chemistry
 
     steam = STEAM_REACTIONS[p.steam_reaction]
     constants = (
-        _stacked(points, [getattr(p.rates, f"{k}_prefactor") for k in RATE_CONSTANTS]),
-        _stacked(points, [getattr(p.rates, f"{k}_activation") for k in RATE_CONSTANTS]),
-        points.array(steam.factor if p.steam_factor is None else p.steam_factor),
+        [getattr(p.rates, f"{k}_prefactor") for k in RATE_CONSTANTS],
+        [getattr(p.rates, f"{k}_activation") for k in RATE_CONSTANTS],
+        [steam.factor if p.steam_factor is None else p.steam_factor],
     )
 
+    def table(values: list[Any], chosen: Selection) -> Floats:
+        rows = (value[chosen] if np.ndim(value) else [value] for value in values)
+        return np.array(np.broadcast_arrays(*rows), dtype=np.float64)
+
     def cracker(inlet: Inlet, chosen: Selection) -> Outlet:
-        prefactors, activations, factor = (np.ascontiguousarray(c[..., chosen]) for c in constants)
-        return crack(inlet, Chemistry(prefactors, activations, factor, steam))
+        prefactors, activations, factor = (table(values, chosen) for values in constants)
+        return crack(inlet, Chemistry(prefactors, activations, factor[0], steam))
 
     return cracker
 
@@ -164,14 +171,6 @@ def _detailed_cracker() -> Callable[[Inlet, Selection], Outlet]:
 
     mechanism = Gri30()
     return lambda inlet, chosen: mechanism.crack(inlet)
-
-
-def _stacked(points: Points, values: list[float]) -> Floats:
-    """One row per value and one column per point."""
-    stack = np.empty((len(values), len(points)))
-    for row, value in zip(stack, values, strict=True):
-        row[:] = value
-    return stack
 
 
 def _fill_outlet(rows: Rows, feed: Floats, inlet: Inlet, outlet: Outlet) -> None:

@@ -9,7 +9,7 @@ import warnings
 
 import numpy as np
 
-from thermosweep_core.arrays import Floats
+from thermosweep_core.arrays import Floats, Ints
 from thermosweep_core.compiled import kernel
 from thermosweep_core.fluids.lanes import (
     WIDTH,
@@ -37,7 +37,6 @@ from thermosweep_core.pyrolysis.streams import Failure, Inlet, Outlet
 
 _RTOL = 1e-6
 _ATOL = 1e-10  # mol
-_TEMPERATURE_WEIGHT = 20.0  # about activation/T, by which a rate magnifies an error in T
 _FIRST_STEP = 1e-7  # s
 _MAX_EXPLICIT_STEPS = 3000
 _STIFF_RTOL, _STIFF_ATOL = 1e-9, 1e-15
@@ -78,9 +77,7 @@ def crack(inlet: Inlet, chemistry: Chemistry) -> Outlet:
 
 
 @kernel
-def _integrate_batch(
-    inlet: Inlet, chemistry: Chemistry, states: Floats, failure: np.ndarray
-) -> None:
+def _integrate_batch(inlet: Inlet, chemistry: Chemistry, states: Floats, failure: Ints) -> None:
     state = lane_vector(STATE_SIZE)
     for first in range(0, len(failure), WIDTH):
         crackers = kinetics.start(inlet, chemistry, first, state)
@@ -141,7 +138,7 @@ def _try_step(
             slope += _ERROR_WEIGHTS[stage] * slopes[stage, i]
         error = abs(step * slope) / (_ATOL + _RTOL * max(abs(state[i]), abs(trial[i])))
         # In this order `max` keeps a NaN, and the temperature, which is last, catches them all.
-        worst = max(error * (_TEMPERATURE_WEIGHT if i == TEMPERATURE else 1.0), worst)
+        worst = max(error, worst)
     return worst
 
 

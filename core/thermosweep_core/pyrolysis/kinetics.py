@@ -45,7 +45,10 @@ _NEWTON_STEPS = 40
 
 
 class Chemistry(NamedTuple):
-    """Each k is prefactor * exp(-activation/T). Rows are k1, k1r, k3, k3r, k4; columns, points."""
+    """Each k is prefactor * exp(-activation/T), in rows k1, k1r, k3, k3r, k4.
+
+    The last axis runs over points, or has one entry that serves them all.
+    """
 
     prefactors: Floats  # 1/s
     activations: Floats  # K

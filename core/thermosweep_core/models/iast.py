@@ -1,0 +1,90 @@
+"""`iast`: mixed-gas adsorption from pure isotherms, by ideal adsorbed solution theory."""
+
+from itertools import chain
+from typing import Self
+
+import numpy as np
+from pydantic import model_validator
+
+from thermosweep_core.errors import InputError
+from thermosweep_core.models import _loadings, _mixed_gas
+from thermosweep_core.models._bulk import Equation
+from thermosweep_core.models.model import Column, Model, Points
+from thermosweep_core.models.rows import Rows
+
+
+class Iast(_mixed_gas.MixedGas):
+    equation: Equation = "ideal"
+    """Gives the fugacities, and the gas density for excess loadings."""
+    fugacity: bool = True
+    """Read the isotherms as functions of fugacity. If false, partial pressures drive them."""
+
+    @property
+    def needs_fugacities(self) -> bool:
+        return self.fugacity and self.equation != "ideal"
+
+    @model_validator(mode="after")
+    def _has_a_temperature(self) -> Self:
+        if self.needs_fugacities and self.gas_temperature is None:
+            raise InputError(f"fugacities by {self.equation} need it", "adsorbent.temperature")
+        return self
+
+
+def _columns(p: Iast) -> list[Column]:
+    spreading = Column("spreading_pressure", "mol/kg", "Reduced spreading pressure, πA/RT")
+    return [*_mixed_gas.columns(p), spreading]
+
+
+def _evaluate(p: Iast, points: Points) -> Rows:
+    from thermosweep_core.adsorption import iast
+    from thermosweep_core.adsorption.isotherms import FORMS
+
+    rows, pure = Rows(len(points)), [p.adsorbent.isotherms[gas] for gas in p.composition]
+    bulk = _mixed_gas.gas_state(p, points, rows)
+    fugacities = points.matrix(y * p.pressure for y in p.composition.values())
+    if bulk and p.needs_fugacities:
+        known = (fugacities > 0) & (bulk.outcome == 0)[:, None]
+        fugacities = np.where(known, fugacities * np.exp(bulk.ln_phi), 0.0)
+    sites = [isotherm.constants() for isotherm in pure]
+    table, which = points.distinct(chain(*chain(*sites)))
+    isotherms = iast.Isotherms(
+        forms=np.array([FORMS[isotherm.form] for isotherm in pure]),
+        first=np.cumsum([0, *map(len, sites)]),
+        sites=table.reshape(len(table), -1, 3),
+        which=which,
+    )
+    absolute, spreading = iast.solve(isotherms, fugacities)
+    rows.fail(np.isnan(spreading), "not_converged", "no spreading pressure makes the x sum to one")
+    _mixed_gas.fill(rows, p, points, absolute, bulk)
+    rows["spreading_pressure"] = spreading
+    for gas, fugacity in zip(p.composition, fugacities.T, strict=True):
+        pure_pressure = fugacity / rows.values[f"x_{gas}"]
+        rows.note(
+            _mixed_gas.beyond_fit(p, gas, pure_pressure),
+            f"IAST extrapolates the {gas} isotherm",
+        )
+    return rows
+
+
+def _cost(p: Iast) -> float:
+    isotherms = [p.adsorbent.isotherms[gas] for gas in p.composition]
+    inverted = [i for i in isotherms if i.form != "langmuir" or len(i.constants()) > 1]
+    return _mixed_gas.cost(p) + 3e-6 * len(inverted)
+
+
+MODEL = Model(
+    name="iast",
+    version=1,
+    summary="Mixed-gas adsorption from pure isotherms by ideal adsorbed solution theory",
+    parameters=Iast,
+    columns=_columns,
+    evaluate=_evaluate,
+    cost=_cost,
+    example={
+        "adsorbent": "fruitland-coal",
+        "pressure": "5 MPa",
+        "composition": {"CH4": 0.6, "CO2": 0.4},
+    },
+    headline=lambda p: _loadings.HEADLINE,
+    refusals=_mixed_gas.refusals,
+)
