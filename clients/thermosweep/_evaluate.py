@@ -1,6 +1,5 @@
 """Evaluates a study in this process."""
 
-import importlib.util
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -8,7 +7,7 @@ import pyarrow as pa
 
 from thermosweep._results import Results
 from thermosweep._study import Study, require_study
-from thermosweep_core.errors import InputError, missing_extra
+from thermosweep_core.errors import require_extras
 from thermosweep_core.results import replicates
 from thermosweep_core.results.summary import summarise
 from thermosweep_core.results.tally import Tally
@@ -24,7 +23,7 @@ _ROWS_PER_CALL = 2**16
 def evaluate(study: Study) -> Results:
     """The rows that a run of the study would give, computed here, on one core, in memory."""
     plan = require_study(study)
-    require_extras(plan.extras, f"model {plan.model.name!r} with these parameters")
+    require_extras(plan.extras, "this study")
     by_time = int(_SECONDS_PER_CALL / plan.seconds_per_point)
     size = max(min(by_time, _ROWS_PER_CALL // plan.layout.rows_per_point), 1)
     starts = range(0, plan.points, size)
@@ -32,15 +31,9 @@ def evaluate(study: Study) -> Results:
     return Results(_InMemory(plan, tables))
 
 
-def require_extras(extras: set[str], purpose: str) -> None:
-    for extra in extras:
-        module = {"dask": "distributed", "mpi": "mpi4py"}.get(extra, extra)
-        if importlib.util.find_spec(module) is None:
-            raise InputError(missing_extra(extra, purpose))
-
-
 class _InMemory:
     partial = False
+    location = "memory"
 
     def __init__(self, plan: Plan, tables: list[pa.Table]) -> None:
         self.layout: Layout = plan.layout

@@ -22,6 +22,7 @@ class Source(Protocol):
 
     layout: Layout
     partial: bool
+    location: str
 
     def tables(self, columns: Sequence[str], start: int, stop: int) -> Iterator[pa.Table]: ...
     def definition(self) -> dict[str, Any]: ...

@@ -9,6 +9,7 @@ ThermosweepError
 import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from importlib.util import find_spec
 
 
 class ThermosweepError(Exception):
@@ -74,3 +75,13 @@ def missing_extra(extra: str, purpose: str) -> str:
         f"{purpose} needs the {extra!r} extra; "
         f"in the thermosweep checkout run: pip install '.[{extra}]'"
     )
+
+
+def has_extra(extra: str) -> bool:
+    return find_spec({"dask": "distributed", "mpi": "mpi4py"}.get(extra, extra)) is not None
+
+
+def require_extras(extras: Iterable[str], purpose: str) -> None:
+    for extra in extras:
+        if not has_extra(extra):
+            raise InputError(missing_extra(extra, purpose))

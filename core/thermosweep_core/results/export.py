@@ -91,3 +91,7 @@ def _for_csv(table: pa.Table, schema: pa.Schema) -> pa.Table:
 def as_text(text: str) -> str:
     """A cell that no spreadsheet takes for a formula."""
     return "'" + text if text.lstrip(" ").startswith(_FORMULA_STARTS) else text
+
+
+def first_rows(parquet_file: str, count: int) -> pa.Table:
+    return pa.Table.from_batches([next(pq.ParquetFile(parquet_file).iter_batches(count))])

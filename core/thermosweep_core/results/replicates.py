@@ -1,6 +1,7 @@
 """Mean, deviation and quantiles over the replicates of each case and grid point."""
 
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -45,7 +46,7 @@ def _blocks(table: pa.Table, replicates: int) -> Iterator[tuple[pa.Table, int, i
     steps = np.diff(starts)
     whole = [min(-(-first // replicates) * replicates, last), max(last - last % replicates, first)]
     cuts = sorted({first, last, *whole, *(first + 1 + np.flatnonzero(np.diff(steps))).tolist()})
-    for begin, end in zip(cuts, cuts[1:], strict=False):
+    for begin, end in pairwise(cuts):
         rows = table[starts[begin - first] : starts[end - first]]
         yield rows, max((end - begin) // replicates, 1), int(steps[begin - first])
 

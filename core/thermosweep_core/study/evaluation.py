@@ -29,6 +29,12 @@ def failed_point(plan: Plan, point: int, status: str, message: str) -> pa.Table:
     return _failed(plan, plan.batch(np.array([point])), status, message)
 
 
+def split(points: range, ways: int) -> list[range]:
+    """At most so many consecutive ranges of nearly equal length, none empty."""
+    ways = min(ways, len(points))
+    return [points[n * len(points) // ways : (n + 1) * len(points) // ways] for n in range(ways)]
+
+
 def _in_order(tables: list[pa.Table]) -> pa.Table:
     if len(tables) == 1:
         return tables[0]

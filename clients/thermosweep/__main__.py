@@ -1,0 +1,3 @@
+from thermosweep._cli import main
+
+main()

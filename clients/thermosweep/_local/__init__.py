@@ -1,0 +1,1 @@
+"""Starts and supervises Redis, the service and workers on this machine."""

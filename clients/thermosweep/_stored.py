@@ -1,0 +1,81 @@
+"""Fetches a run's rows a page at a time, so that a broken connection costs one page."""
+
+import json
+import warnings
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+import pyarrow as pa
+
+from thermosweep_core.errors import ServiceError
+from thermosweep_core.study.layout import Layout
+from thermosweep_core.study.status import State
+
+if TYPE_CHECKING:
+    from thermosweep._run import Run
+
+_PAGE_CELLS = 2**20
+_CHUNKS_PER_PAGE = 64
+_REPAIRS = 3
+
+
+class StoredRows:
+    """The rows that were stored when this was made, even if more arrive."""
+
+    def __init__(self, run: "Run") -> None:
+        self._run, self._transport = run, run._client._transport
+        found = self._transport.json("GET", f"{run._path}/layout")
+        self.layout = Layout.model_validate(found["layout"])
+        self.location: str = found["location"]
+        self.versions: dict[str, str] = found["versions"]
+        self._chunk_points: int = found["chunk_points"]
+        self._ranges = [range(*ends) for ends in found["stored"]]
+        stored = sum(map(len, self._ranges))
+        self.partial = stored < self.layout.points
+        if self.partial:
+            extent = f"{stored:,} of {self.layout.points:,} points"
+            warnings.warn(f"these results are partial: {extent}", stacklevel=3)
+
+    def tables(self, columns: Sequence[str], start: int, stop: int) -> Iterator[pa.Table]:
+        cells = self._chunk_points * self.layout.rows_per_point * len(columns)
+        page = self._chunk_points * min(max(_PAGE_CELLS // cells, 1), _CHUNKS_PER_PAGE)
+        for stored in self._ranges:
+            first, last = max(stored.start, start), min(stored.stop, stop)
+            for edge in range(first - first % self._chunk_points, last, page):
+                yield self._page(columns, max(edge, first), min(edge + page, last))
+
+    def _page(self, columns: Sequence[str], start: int, stop: int) -> pa.Table:
+        query = {"format": "arrow", "partial": False, "start": start, "stop": stop}
+        if list(columns) != self.layout.selected(None):
+            query["columns"] = list(columns)
+        return pa.ipc.open_stream(self._get("results", params=query)).read_all()
+
+    def _get(self, what: str, **options: Any) -> bytes:
+        """The service answers 409 when it finds a part damaged, and queues it again."""
+        for _ in range(_REPAIRS):
+            try:
+                return self._transport.request(
+                    "GET", f"{self._run._path}/{what}", **options
+                ).content
+            except ServiceError as error:
+                if error.status_code != 409 or self.partial or not self._can_repair():
+                    raise
+            self._run.wait(progress=False)
+        raise ServiceError(f"the parts in {self.location} keep getting damaged; check that disk")
+
+    def _can_repair(self) -> bool:
+        status = self._run.status()
+        if self._run._client._stack:
+            return self._run._has_own_workers
+        return status.state is State.FINISHED or (status.state.active and not status.stalled)
+
+    def definition(self) -> dict[str, Any]:
+        return dict(json.loads(self._get("definition")))
+
+    def summary(self) -> dict[str, Any]:
+        return dict(json.loads(self._get("summary")))
+
+    def replicates(self) -> pa.Table:
+        import pyarrow.parquet as pq
+
+        return pq.ParquetFile(pa.BufferReader(self._get("replicates"))).read()

@@ -1,0 +1,50 @@
+"""Facts about this machine that the client, the service and the workers all need."""
+
+import ctypes
+import ipaddress
+import math
+import os
+import signal
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+# A worker is one process per core, so no library may start threads of its own.
+ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
+_PR_SET_PDEATHSIG = 1
+
+
+def home() -> Path:
+    """Where local data is kept."""
+    if chosen := os.environ.get("THERMOSWEEP_HOME"):
+        return Path(chosen).expanduser().absolute()
+    return Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local/share") / "thermosweep"
+
+
+def usable_cores(cgroups: Path = Path("/sys/fs/cgroup")) -> int:
+    """The cores that this process may use: a container's or a job's share, not the node's."""
+    affinity = getattr(os, "sched_getaffinity", None)
+    cores = len(affinity(0)) if affinity else os.cpu_count() or 1
+    for files in (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]):
+        try:
+            quota, period = map(int, " ".join((cgroups / f).read_text() for f in files).split())
+        except (OSError, ValueError):  # no such version of cgroups, or "max"
+            continue
+        if quota > 0:
+            cores = min(cores, max(math.floor(quota / period), 1))
+    return cores
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host.strip("[]")).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"
+
+
+def ending_with_parent(ending: signal.Signals = signal.SIGKILL) -> Callable[[], object] | None:
+    """A `preexec_fn` by which a child gets a signal when its parent dies. Only Linux has one."""
+    if sys.platform != "linux":
+        return None
+    prctl = ctypes.CDLL(None).prctl
+    return lambda: prctl(_PR_SET_PDEATHSIG, int(ending), 0, 0, 0)

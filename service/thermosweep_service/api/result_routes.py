@@ -1,0 +1,126 @@
+"""A study's rows and their aggregate. pyarrow is imported on first use, for a quick start."""
+
+import io
+from collections.abc import Iterator
+from itertools import chain
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from fastapi import APIRouter, Query, Response
+from fastapi.responses import StreamingResponse
+
+from thermosweep_core.errors import InputError, ServiceError
+from thermosweep_core.study.status import State
+from thermosweep_service.api.dependencies import AllStudies, StudyId
+from thermosweep_service.studies import Studies
+
+if TYPE_CHECKING:
+    from thermosweep_service.reading import Reader
+
+router = APIRouter(prefix="/v1/studies/{id}", tags=["results"])
+_MEDIA_TYPES = {
+    "arrow": "application/vnd.apache.arrow.stream",
+    "parquet": "application/vnd.apache.parquet",
+    "csv": "text/csv",
+}
+
+
+def reader_of(studies: Studies, study: str) -> "Reader":
+    from thermosweep_service.reading import Reader
+
+    return Reader(studies, studies.manifest(study))
+
+
+def stored_chunks(studies: Studies, reader: "Reader") -> list[int] | range:
+    if studies.status(reader.manifest.id).state is State.FINISHED:
+        return range(reader.manifest.chunks)
+    return list(reader.stored.parts(reader.manifest))
+
+
+@router.get("/layout")
+def layout(studies: AllStudies, study: StudyId) -> dict[str, Any]:
+    """The columns and axes, and the ranges of points, [start, stop), whose rows are stored."""
+    reader = reader_of(studies, study)
+    ranges: list[list[int]] = []
+    for points in map(reader.manifest.points_of, stored_chunks(studies, reader)):
+        if ranges and ranges[-1][1] == points.start:
+            ranges[-1][1] = points.stop
+        else:
+            ranges.append([points.start, points.stop])
+    return {
+        **reader.manifest.model_dump(mode="json", include={"layout", "chunk_points", "versions"}),
+        "stored": ranges,
+        "location": reader.stored.parts_location,
+    }
+
+
+@router.get("/results", response_class=StreamingResponse)
+def results(
+    studies: AllStudies,
+    study: StudyId,
+    format: Literal["parquet", "csv", "arrow"] = "parquet",
+    columns: Annotated[list[str] | None, Query(description="Repeat it for each one.")] = None,
+    start: Annotated[int, Query(ge=0, description="The first point.")] = 0,
+    stop: Annotated[int | None, Query(ge=0, description="One past the last point.")] = None,
+    partial: Annotated[bool, Query(description="If false, missing rows are an error.")] = True,
+) -> StreamingResponse:
+    """The rows in point order. The header Thermosweep-Partial says whether any are left out."""
+    from thermosweep_core.results import export
+
+    reader = reader_of(studies, study)
+    manifest = reader.manifest
+    names = manifest.layout.selected(columns)
+    points = range(manifest.layout.points)[start:stop]
+    size = manifest.chunk_points
+    wanted = range(points.start // size, -(-points.stop // size)) if points else range(0)
+    chunks = [n for n in stored_chunks(studies, reader) if n in wanted] if partial else wanted
+    left_out = len(chunks) < len(wanted)
+    schema = export.marked(manifest.layout.schema_of(names), partial=left_out)
+
+    sink = _Pipe()
+    written = export.write(reader.tables(chunks, names, points), schema, sink, format)
+    pieces = (piece for _ in written for piece in sink.drain())
+    first = next(pieces, b"")  # while a fault can still become a status code
+    headers = {
+        "Content-Disposition": f'attachment; filename="{study}{"-partial" * left_out}.{format}"',
+        "Thermosweep-Partial": str(left_out).lower(),
+    }
+    return StreamingResponse(chain([first], pieces), 200, headers, _MEDIA_TYPES[format])
+
+
+class _Pipe(io.BytesIO):
+    """Forgets what has been passed on, but keeps its place, which a Parquet writer asks for."""
+
+    _passed_on = 0
+
+    def tell(self) -> int:
+        return self._passed_on + super().tell()
+
+    def drain(self) -> Iterator[bytes]:
+        if data := self.getvalue():
+            self._passed_on += len(data)
+            self.seek(0)
+            self.truncate()
+            yield data
+
+
+@router.get("/summary")
+def summary(studies: AllStudies, study: StudyId) -> dict[str, Any]:
+    """Counts by status, statistics of each column, and the best and worst points so far."""
+    if studies.status(study).state is State.FINISHED:
+        return studies.store.study(study).summary()
+    from thermosweep_core.results.summary import summarise
+
+    reader = reader_of(studies, study)
+    found = reader.stored.parts(reader.manifest)
+    partial = len(found) < reader.manifest.chunks
+    return summarise(reader.manifest.layout, reader.tally(found), partial=partial)
+
+
+@router.get("/replicates", response_class=Response)
+def replicates(studies: AllStudies, study: StudyId) -> Response:
+    """Parquet: mean, deviation and quantiles over the replicates of each case and grid point."""
+    if not studies.manifest(study).layout.replicates:
+        raise InputError("this study has no replicates; add `sample` to it")
+    if studies.status(study).state is not State.FINISHED:
+        raise ServiceError("the replicates are summed up when the study finishes; wait for it", 409)
+    return Response(studies.store.study(study).replicates(), media_type=_MEDIA_TYPES["parquet"])

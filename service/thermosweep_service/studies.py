@@ -1,0 +1,246 @@
+"""What can be done to a study. Each change goes to the store first, then to the ledger."""
+
+import logging
+import re
+from contextlib import suppress
+from functools import lru_cache
+from typing import TYPE_CHECKING, Literal
+
+from thermosweep_core.errors import ServiceError, shown
+from thermosweep_core.study.status import State, Status
+from thermosweep_service.ledger import Ledger, Progress, connect
+from thermosweep_service.manifest import Manifest, new_manifest
+from thermosweep_service.progress import status_of
+from thermosweep_service.roster import Roster
+from thermosweep_service.settings import Settings
+from thermosweep_service.store import Store, StoredStudy, UnreadableStudy
+
+if TYPE_CHECKING:
+    from thermosweep_core.study.plan import Plan
+
+log = logging.getLogger(__name__)
+Wish = Literal["run", "paused", "cancelled"]
+_ID = re.compile(r"[0-9a-f]{16}")
+_EVENTS = {"run": "resumed", "paused": "paused", "cancelled": "cancelled"}
+
+
+class Studies:
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.store = Store(settings.store)
+        self.ledger = Ledger(connect(settings))
+        self.roster = Roster(self.ledger)
+        self._manifest = lru_cache(maxsize=64)(self._read_manifest)
+
+    def submit(self, plan: "Plan", weight: float | None = None) -> tuple[Status, bool]:
+        """Start a study, or take up a known one where it stands. Also says whether it is new."""
+        stored = self.store.study(plan.id)
+        with self.ledger.locked(plan.id):
+            if new := not stored.exists():
+                self._require_room()
+                slots = sum(worker.slots for worker in self.roster.live())
+                manifest = new_manifest(plan, slots, self.settings.chunk_seconds)
+                if new := stored.create(manifest, plan.document):
+                    stored.add_event("submitted")
+                    log.info("submitted", extra={"study": plan.id})
+            elsewhere = not self._runs_here(plan.id)
+            self._adopt(plan.id)
+            if new or _reopened_if_altered(stored) or elsewhere:
+                self._load(plan.id)
+        if self.status(plan.id).chunks_failed:
+            self.retry(plan.id)
+        return self.control(plan.id, "run", weight), new
+
+    def find(self, wanted: str) -> str:
+        """The id that is, or begins with, what a user typed."""
+        if _ID.fullmatch(wanted):
+            return wanted
+        matches = [study for study in self._ids() if wanted and study.startswith(wanted.lower())]
+        if len(matches) > 1:
+            raise ServiceError(f"{len(matches)} studies begin with {wanted!r}; give more", 404)
+        if not matches:
+            raise _not_found(wanted)
+        return matches[0]
+
+    def status(self, study: str) -> Status:
+        return status_of(study, self._fields(study), self.roster.live(), self.ledger.now())
+
+    def statuses(self) -> list[Status]:
+        """Of every study in the store, newest first."""
+        ids = self._ids()
+        workers, now, statuses = self.roster.live(), self.ledger.now(), []
+        for study, fields in zip(ids, self.ledger.states(ids), strict=True):
+            if fields := self._current(study, fields):
+                statuses.append(status_of(study, fields, workers, now))
+        return sorted(statuses, key=lambda status: status.created, reverse=True)
+
+    def manifest(self, study: str) -> Manifest:
+        return self._manifest(study, self._fields(study)["generation"])
+
+    def control(self, study: str, wish: Wish | None, weight: float | None = None) -> Status:
+        """Pause, resume or cancel, or with no wish only change the weight."""
+        status, stored = self.status(study), self.store.study(study)
+        if status.state is State.FINISHED and wish not in ("run", None):
+            raise ServiceError(f"study {study} has finished, so it cannot be {wish}", 409)
+        if status.state is State.CANCELLED and wish == "paused":
+            raise ServiceError(f"study {study} is cancelled; resume it first", 409)
+        with self.ledger.locked(study):
+            before = stored.control()
+            after = before._replace(wish=wish or before.wish, weight=weight or before.weight)
+            if after.wish == "run" and before.wish != "run":
+                self._require_room()
+            if after != before:
+                stored.set_control(after)
+            if after.wish != before.wish:
+                stored.add_event(_EVENTS[after.wish])
+            if after.weight != before.weight:
+                stored.add_event("weighted", f"weight {after.weight:g}")
+            if wish == "run":
+                self._adopt(study)
+            self.ledger.control(study, self._wish_here(study, after.wish), after.weight)
+        return self.status(study)
+
+    def retry(self, study: str) -> Status:
+        """Queue the failed chunks again, and only those."""
+        if failed := self.status(study).chunks_failed:
+            with self.ledger.locked(study):
+                self.store.study(study).forget_failures()
+                self.store.study(study).add_event("retried", f"{failed} failed chunks")
+                self._adopt(study)
+                self._load(study)
+        return self.status(study)
+
+    def delete(self, study: str) -> None:
+        with self.ledger.locked(study):
+            known = study in self.store.ids()
+            self.ledger.remove(study)
+            self.store.study(study).delete()
+        if not known:
+            raise _not_found(study)
+        log.info("deleted", extra={"study": study})
+
+    def sweep_if_deleted(self, study: str) -> None:
+        """Remove what a chunk that was running at the deletion has stored since."""
+        with self.ledger.locked(study):
+            if not (stored := self.store.study(study)).exists():
+                stored.delete()
+
+    def repair(self, manifest: Manifest, damaged: dict[int, str]) -> None:
+        """Drop parts that cannot be read, given with the cause, so that they are computed again."""
+        stored = self.store.study(manifest.id)
+        with self.ledger.locked(manifest.id):
+            if stored.exists():
+                stored.reopen()
+                for chunk, cause in damaged.items():
+                    log.warning("damaged: %s", cause, extra={"study": manifest.id, "chunk": chunk})
+                    stored.remove_part(manifest.points_of(chunk))
+                stored.add_event("repaired", f"{len(damaged)} damaged parts are computed again")
+            self._load(manifest.id)
+
+    def rebuild(self, *, everything: bool) -> None:
+        """Put the store's studies in the ledger: all of them, or those that it lacks."""
+        ids = self._adopted() if self.settings.private_folder else self._ids()
+        for study, fields in zip(ids, self.ledger.states(ids), strict=True):
+            if everything or not fields:
+                with suppress(UnreadableStudy), self.ledger.locked(study):
+                    self._load(study)
+
+    def follow_store(self) -> None:
+        """In a private stack, obey a pause, cancellation or deletion made from another one."""
+        for study in self._adopted():
+            with self.ledger.locked(study):
+                if (stored := self.store.study(study)).exists():
+                    self.ledger.control(study, *stored.control())
+                else:
+                    self.ledger.remove(study)
+
+    def _ids(self) -> list[str]:
+        return sorted(filter(_ID.fullmatch, self.store.ids()))
+
+    def _read_manifest(self, study: str, generation: str) -> Manifest:
+        return self.store.study(study).manifest_and_definition()[0]
+
+    def _fields(self, study: str) -> dict[str, str]:
+        fields = self.ledger.states([study])[0]
+        if self._is_stale(study, fields):
+            with self.ledger.locked(study):
+                if self._is_stale(study, self.ledger.states([study])[0]):
+                    self._load(study)
+                fields = self.ledger.states([study])[0]
+        if fields:
+            return fields
+        if self.store.study(study).exists():
+            raise ServiceError("Redis was wiped just now; try again", 503)
+        raise _not_found(study)
+
+    def _current(self, study: str, fields: dict[str, str]) -> dict[str, str] | None:
+        try:
+            return self._fields(study) if self._is_stale(study, fields) else fields
+        except ServiceError as error:  # one study must not hide the others
+            if error.status_code not in (404, 409):
+                raise
+            return None
+
+    def _is_stale(self, study: str, fields: dict[str, str]) -> bool:
+        """A study that this private stack does not run may be running in another."""
+        return not fields or (fields["finished"] == "0" and not self._runs_here(study))
+
+    def _load(self, study: str) -> None:
+        """Make the ledger say what the store says. The caller holds the lock."""
+        stored = self.store.study(study)
+        try:
+            manifest, _ = stored.manifest_and_definition()
+        except FileNotFoundError:
+            self.ledger.remove(study)
+            return
+        control, finished = stored.control(), stored.is_finished()
+        done = {} if finished else stored.parts(manifest)
+        failed = [] if finished else [n for n in stored.failed_chunks() if n not in done]
+        failure = stored.failure(failed[0]) if failed else ""
+        wish = self._wish_here(study, control.wish)
+        self.ledger.install(
+            manifest, Progress(wish, control.weight, done, failed, failure, finished)
+        )
+
+    def _require_room(self) -> None:
+        active = {waiting.study for waiting in self.ledger.backlog()}
+        if len(active) >= self.settings.max_studies:
+            raise ServiceError(
+                f"{len(active)} studies are queued, which is the limit; wait for some, cancel "
+                "some, or raise THERMOSWEEP_MAX_STUDIES",
+                429,
+            )
+
+    # A private stack shares its store with others of the same user, so it marks its own studies
+    # with empty files, which outlive a restart of its service and a wipe of its Redis.
+
+    def _adopt(self, study: str) -> None:
+        if folder := self.settings.private_folder:
+            (folder / f"{study}.adopted").touch()
+
+    def _adopted(self) -> list[str]:
+        folder = self.settings.private_folder
+        return [path.stem for path in folder.glob("*.adopted")] if folder else []
+
+    def _runs_here(self, study: str) -> bool:
+        folder = self.settings.private_folder
+        return folder is None or (folder / f"{study}.adopted").exists()
+
+    def _wish_here(self, study: str, wish: str) -> str:
+        return State.IDLE.value if wish == "run" and not self._runs_here(study) else wish
+
+
+def _reopened_if_altered(stored: StoredStudy) -> bool:
+    """A finished study whose parts have changed size is summed up again, which checks them."""
+    if not stored.is_finished():
+        return False
+    parts = stored.parts(stored.manifest_and_definition()[0]).values()
+    with suppress(UnreadableStudy):
+        if sum(part.size for part in parts) == stored.summary()["bytes"]:
+            return False
+    stored.reopen()
+    return True
+
+
+def _not_found(wanted: str) -> ServiceError:
+    return ServiceError(f"there is no study {shown(wanted)}; `thermosweep list` shows the ids", 404)

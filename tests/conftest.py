@@ -1,0 +1,46 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from thermosweep_core.host import ONE_THREAD
+
+os.environ.update(ONE_THREAD)
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+pytest.register_assert_rewrite("tests.probes")
+
+
+@pytest.fixture
+def machine():
+    """Somewhere to run the command line, with no service."""
+    from tests.deployment import Machine
+
+    with Machine() as machine:
+        yield machine
+        print(machine.log())
+
+
+@pytest.fixture
+def deployment():
+    """Not yet started: see `Deployment.up`. Its leases are short, so that faults heal quickly."""
+    from tests.deployment import Deployment
+
+    with Deployment(lease_seconds=3, chunk_seconds=0.2) as deployment:
+        yield deployment
+        print(deployment.log("[sw][eo]*"))
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """A running service and one worker of two slots, for tests that break nothing."""
+    from tests.deployment import Deployment
+
+    with Deployment(chunk_seconds=0.2) as deployment:
+        yield deployment.up()
