@@ -15,6 +15,10 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from thermosweep._client import Client
     from thermosweep._evaluate import evaluate
+    from thermosweep._files.isotherms import Isotherm
+    from thermosweep._files.sources import read_isotherm
+    from thermosweep._fit import fit
+    from thermosweep._fit_result import Fit
     from thermosweep._local.stack import local
     from thermosweep._results import Results
     from thermosweep._run import Run
@@ -28,7 +32,9 @@ if TYPE_CHECKING:
 __all__ = [
     "Client",
     "Column",
+    "Fit",
     "InputError",
+    "Isotherm",
     "Model",
     "Parameters",
     "Pieces",
@@ -43,12 +49,18 @@ __all__ = [
     "ThermosweepError",
     "Unit",
     "evaluate",
+    "fit",
     "local",
+    "read_isotherm",
 ]
 
 _HOMES = {
     "thermosweep._client": ["Client"],
     "thermosweep._evaluate": ["evaluate"],
+    "thermosweep._files.isotherms": ["Isotherm"],
+    "thermosweep._files.sources": ["read_isotherm"],
+    "thermosweep._fit": ["fit"],
+    "thermosweep._fit_result": ["Fit"],
     "thermosweep._local.stack": ["local"],
     "thermosweep._results": ["Results"],
     "thermosweep._run": ["Run"],

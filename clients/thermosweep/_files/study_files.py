@@ -1,20 +1,215 @@
-"""Reads a study file, and replaces the files that a study names by their data."""
+"""Reads a study file, and replaces the files that a study names by their data.
 
+Every command imports this module, so the readers load only when a file is named.
+"""
+
+import os
+import re
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from thermosweep_core.errors import InputError
+from thermosweep._files.text import decode, read_bytes, warn
+from thermosweep_core.errors import InputError, located, shown
+from thermosweep_core.models import catalogue
+from thermosweep_core.models.model import Model
 from thermosweep_core.study import document, limits
+from thermosweep_core.study.slots import Slot
+
+if TYPE_CHECKING:
+    from thermosweep._files.options import Options
+
+_TAKES_FILES = ("record", "helium_record", "pores", "adsorbent", "fluids", "kij", "wall")
+_FILE_NAME = re.compile(r".*(?:\.[A-Za-z]\w{1,6}|[/\\].*)", re.DOTALL)
+_DOCUMENT_ENDINGS = (".yaml", ".yml", ".json")
 
 
 def read_study(path: Path) -> Any:
-    try:
-        if path.stat().st_size > limits.MAX_BYTES:
-            raise limits.too_large()
-        return document.parse(path.read_text(encoding="utf-8-sig"))
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}; check the path") from None
+    data = read_bytes(path, limits.MAX_BYTES + 1)
+    if len(data) > limits.MAX_BYTES:
+        raise limits.too_large()
+    return document.parse(decode(data, str(path)))
 
 
 def with_files_read(study: Any, folder: Path) -> Any:
-    return study
+    """A copy of the study with data for file names. What is no study is left to be refused."""
+    if not isinstance(study, Mapping) or _member(study, "model") is None:
+        return study
+    files = _Files(study, folder)
+    study = _changed(study, "cases", files.cases)
+    study = _changed(study, "grid", files.in_columns)
+    study = _changed(study, "parameters", files.in_parameters)
+    study = _changed(study, "sample", lambda sample: _changed(sample, "of", files.distributions))
+    return files.completed(study)
+
+
+def _key(mapping: Any, name: str) -> Any:
+    keys = mapping if isinstance(mapping, Mapping) else ()
+    return next((key for key in keys if str(key).strip().lower() == name), None)
+
+
+def _member(mapping: Any, name: str) -> Any:
+    return None if (key := _key(mapping, name)) is None else mapping[key]
+
+
+def _changed(mapping: Any, name: str, change: Callable[[Any], Any]) -> Any:
+    if (value := _member(mapping, name)) is None:
+        return mapping
+    with located(name):
+        return {**mapping, _key(mapping, name): change(value)}
+
+
+@contextmanager
+def _in_file(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _is_fit(value: Any) -> bool:
+    module = sys.modules.get("thermosweep._fit_result")  # loaded, if anyone holds a Fit
+    return module is not None and isinstance(value, module.Fit)
+
+
+def _is_path(value: Any) -> bool:
+    return isinstance(value, str | os.PathLike)
+
+
+def _has_options(value: Any) -> bool:
+    """{file: measured.json, basis: excess}"""
+    named = _member(value, "file")
+    return _is_path(named) or (isinstance(named, list | tuple) and all(map(_is_path, named)))
+
+
+def _names_file(name: str, value: Any) -> bool:
+    if isinstance(value, str):
+        return name.endswith("record") or bool(_FILE_NAME.fullmatch(value.strip()))
+    return _is_path(value) or _is_fit(value) or _has_options(value)
+
+
+class _Files:
+    def __init__(self, study: Mapping[Any, Any], folder: Path) -> None:
+        self._study, self._folder = study, folder
+        self._read: dict[tuple[str, str], tuple[Any, dict[str, Any]]] = {}
+        self._implied: dict[str, tuple[Any, str]] = {}
+        """Parameters that came with a file, each with the file's name."""
+
+    @property
+    def _model(self) -> Model[Any]:
+        return catalogue.find(_member(self._study, "model"))
+
+    def _paths_and_options(self, given: Any) -> tuple[list[Path], "Options"]:
+        from thermosweep._files.options import Options
+
+        options = dict(given) if isinstance(given, Mapping) else {"file": given}
+        names = options.pop(_key(options, "file"))
+        names = list(names) if isinstance(names, list | tuple) else [names]
+        if not names:
+            raise InputError("name at least one file")
+        return [self._path(name) for name in names], Options.of(options, shared=len(names) > 1)
+
+    def _path(self, name: Any) -> Path:
+        path = self._folder / os.path.expanduser(name)  # noqa: PTH111  (Path's raises)
+        from_windows = self._folder / str(name).strip().replace("\\", "/")
+        return from_windows if not os.path.exists(path) and os.path.exists(from_windows) else path  # noqa: PTH110
+
+    def cases(self, given: Any) -> Any:
+        several = isinstance(given, list | tuple) and given and all(map(_is_path, given))
+        if several or _is_path(given) or _has_options(given):
+            from thermosweep._files.cases import read_cases, stacked
+
+            paths, options = self._paths_and_options(given)
+            root, tables = Slot(self._model.parameters), []
+            for path in paths:
+                with _in_file(path):
+                    tables.append(read_cases(path, options, root))
+            given = stacked(tables)
+        if not isinstance(given, list | tuple):
+            return self.in_columns(given)
+        keys = {key for row in given if isinstance(row, Mapping) for key in row}
+        if not any(_key(dict.fromkeys(keys), name) for name in _TAKES_FILES):
+            return given
+        return [self.in_parameters(row, imply=False) for row in given]
+
+    def in_columns(self, columns: Any) -> Any:
+        if hasattr(columns, "columns"):  # a data frame or an Arrow table
+            columns = document.plain(columns)
+        for name in _TAKES_FILES:
+            if isinstance(values := _member(columns, name), list | tuple):
+                with located(name):
+                    read = [self._data(name, value)[0] for value in values]
+                columns = {**columns, _key(columns, name): read}
+        return columns
+
+    def in_parameters(self, parameters: Any, imply: bool = True) -> Any:
+        for name in _TAKES_FILES:
+            if _names_file(name, value := _member(parameters, name)):
+                with located(name):
+                    data, others = self._data(name, value)
+                parameters = {**parameters, _key(parameters, name): data}
+                if imply:
+                    self._implied |= {key: (other, name) for key, other in others.items()}
+        return parameters
+
+    def _data(self, name: str, given: Any) -> tuple[Any, dict[str, Any]]:
+        """What a file holds under this name, and the other parameters that it states."""
+        if not _names_file(name, given):
+            return given, {}
+        from thermosweep._files import named
+
+        if _is_fit(given):
+            return named.from_document(name, given.to_dict(), self._model.name)
+        paths, options = self._paths_and_options(given)
+        if len(paths) > 1:
+            raise InputError("takes one file; to compare several, list them under grid")
+        if (key := (name, f"{paths[0]}{options}")) not in self._read:
+            with _in_file(paths[0]):
+                is_document = paths[0].suffix.lower() in _DOCUMENT_ENDINGS
+                if name.endswith(("record", "pores")) and not is_document:
+                    self._read[key] = named.from_table(name, paths[0], options)
+                else:
+                    self._read[key] = named.from_document(
+                        name, read_study(paths[0]), self._model.name
+                    )
+        return self._read[key]
+
+    def distributions(self, of: Any) -> Any:
+        for name in _TAKES_FILES:
+            if _names_file(name, value := _member(of, name)):
+                from thermosweep._files.named import distribution
+
+                with located(name):
+                    data, others = self._data(name, value)
+                    paths = [] if _is_fit(value) else self._paths_and_options(value)[0]
+                    fit = read_study(paths[0]) if paths else value.to_dict()
+                    of = {**of, _key(of, name): distribution(name, fit)}
+                stated = {name: data, **others}
+                self._implied = {key: (v, name) for key, v in stated.items()} | self._implied
+        return of
+
+    def completed(self, study: Mapping[Any, Any]) -> Mapping[Any, Any]:
+        """With the parameters that came with its files, where the study does not set them."""
+        parameters = _member(study, "parameters") or {}
+        if not self._implied or not isinstance(parameters, Mapping):
+            return study
+        from thermosweep._files.cases import slot_named
+
+        root, added = Slot(self._model.parameters), {}
+        for name, (value, origin) in self._implied.items():
+            if not slot_named(root, name) or _is_swept(study, name):
+                continue
+            own = _member(parameters, name)
+            if own is None:
+                added[_key(parameters, name) or name] = value
+            elif name == "equation" and str(own).lower() != value:
+                warn(origin, f"was fitted with equation {value}, and the study has {shown(own)}")
+        return {**study, _key(study, "parameters") or "parameters": {**parameters, **added}}
+
+
+def _is_swept(study: Mapping[Any, Any], name: str) -> bool:
+    cases = _member(study, "cases")
+    first = cases[0] if isinstance(cases, list) and cases else cases
+    return any(_key(mapping, name) is not None for mapping in (first, _member(study, "grid")))
