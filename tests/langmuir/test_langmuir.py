@@ -100,6 +100,7 @@ def test_a_negative_loading_is_flagged_and_kept(gas, threshold):
     assert below[f"absolute_{gas}"] < 0 < above[f"absolute_{gas}"]
     assert (below["status"], "negative" in below["message"]) == ("ok", True)
     assert "negative" not in above["message"]
+    assert "no Henry limit" in above["message"]
 
 
 def test_a_pole_gives_a_status():

@@ -14,6 +14,19 @@ import numpy as np
 from thermosweep_core.adsorption.isotherms import LANGMUIR, TOTH, coverage, site_spreading
 from thermosweep_core.arrays import Floats, Ints
 from thermosweep_core.compiled import kernel
+from thermosweep_core.fluids.lanes import (
+    WIDTH,
+    LaneArray,
+    Lanes,
+    every,
+    exp,
+    float_vector,
+    lane_vector,
+    log,
+    spread,
+    where,
+    with_lane,
+)
 
 CAPACITY, AFFINITY, EXPONENT = range(3)
 _MAX_STEPS = 100
@@ -29,64 +42,109 @@ class Isotherms(NamedTuple):
     which: Ints  # (points,), each point's set
 
 
-@kernel
 def solve(isotherms: Isotherms, fugacities: Floats) -> tuple[Floats, Floats]:
-    """Each gas's absolute loading and each point's ψ, in mol/kg; NaN if the iteration fails."""
-    count, gases = fugacities.shape
-    loadings, spreading = np.empty((count, gases)), np.empty(count)
-    for point in range(count):
-        psi = 0.0
-        for gas in range(gases):
-            if fugacities[point, gas] != 0:
-                psi = max(psi, _own_spreading(isotherms, point, gas, fugacities[point, gas]))
-            loadings[point, gas] = 0.0
-        spreading[point] = _equilibrate(isotherms, point, fugacities, psi, loadings) if psi else 0.0
+    """Each gas's absolute loading and each point's ψ, in mol/kg; ψ is NaN if the iteration fails.
+
+    Fugacities and loadings have a row for each gas and a column for each point.
+    """
+    loadings, spreading = np.zeros(fugacities.shape), np.zeros(fugacities.shape[1])
+    if (isotherms.forms == LANGMUIR).all() and isotherms.first[-1] == len(fugacities):
+        _solve_langmuir(isotherms.sites, isotherms.which, fugacities, loadings, spreading)
+    else:
+        _solve_any(isotherms, fugacities, loadings, spreading)
     return loadings, spreading
 
 
-@kernel(forceinline=True)
-def _equilibrate(
-    isotherms: Isotherms, point: int, fugacities: Floats, psi: float, loadings: Floats
-) -> float:
-    gases = fugacities.shape[1]
-    for _ in range(_MAX_STEPS):
-        total = weighted = 0.0  # Σ x_i, and Σ x_i ψ/n_i°
+@kernel
+def _solve_langmuir(
+    sites: Floats, which: Ints, fugacities: Floats, loadings: Floats, spreading: Floats
+) -> None:
+    """One Langmuir site for each gas, eight points at a time."""
+    gases, count = fugacities.shape
+    capacity, reduced, found = lane_vector(gases), lane_vector(gases), lane_vector(gases)
+    for first in range(0, count, WIDTH):
         for gas in range(gases):
-            if fugacities[point, gas] != 0:
-                x, pure_loading = _pure_state(isotherms, point, gas, fugacities[point, gas], psi)
-                loadings[point, gas] = x
+            capacities = products = spread(0.0)
+            for lane in range(WIDTH):
+                point = min(first + lane, count - 1)
+                product = sites[which[point], gas, AFFINITY] * fugacities[gas, point]
+                capacities = with_lane(capacities, lane, sites[which[point], gas, CAPACITY])
+                products = with_lane(products, lane, product)
+            capacity[gas], reduced[gas] = capacities, products
+        psi = _equilibrate_langmuir(capacity, reduced, found)
+        for lane in range(min(WIDTH, count - first)):
+            spreading[first + lane] = psi[lane]
+            for gas in range(gases):
+                loadings[gas, first + lane] = found[gas][lane]
+
+
+@kernel
+def _equilibrate_langmuir(capacity: LaneArray, reduced: LaneArray, loadings: LaneArray) -> Lanes:
+    """Here b P° = e^(ψ/L) - 1, and `reduced` is b f."""
+    psi = spread(0.0)
+    for gas in range(len(capacity)):
+        bf = min(reduced[gas], 1e300)  # so that an overflow fails, and is not taken for a vacuum
+        psi = max(psi, capacity[gas] * where(bf < 1e-4, bf, log(1 + bf)))
+    vacuum = psi <= 0
+    for _ in range(_MAX_STEPS):
+        total = weighted = spread(0.0)  # Σ x_i, and Σ x_i ψ/n_i°
+        for gas in range(len(capacity)):
+            z = psi / capacity[gas]
+            vacant = exp(-z)  # zero, and rightly so, for a gas that is shut out
+            per_coverage = 1 / where(z < 0.02, _small_coverage(z), 1 - vacant)
+            loadings[gas] = x = reduced[gas] * vacant * per_coverage
+            total += x
+            weighted += x * (z * per_coverage)
+        growth = log(total) * total / weighted
+        settled = vacuum | (abs(growth) < _TOLERANCE)
+        if every(settled):
+            break
+        psi = where(settled, psi, psi * (1 + growth))
+    for gas in range(len(capacity)):
+        loadings[gas] = where(vacuum, 0.0, loadings[gas] * (psi / weighted))
+    return where(settled, psi, math.nan)
+
+
+@kernel(forceinline=True)
+def _small_coverage(z: Lanes) -> Lanes:
+    """1 - e^-z by its series, where the subtraction would lose digits."""
+    series = spread(1.0)
+    for power in range(8, 1, -1):
+        series = 1 - z * (1 / power) * series
+    return z * series
+
+
+@kernel
+def _solve_any(
+    isotherms: Isotherms, fugacities: Floats, loadings: Floats, spreading: Floats
+) -> None:
+    for point in range(len(spreading)):
+        if fugacities[:, point].any():
+            spreading[point] = _equilibrate(isotherms, point, fugacities, loadings)
+
+
+@kernel
+def _equilibrate(isotherms: Isotherms, point: int, fugacities: Floats, loadings: Floats) -> float:
+    gases, psi = len(fugacities), 0.0
+    ln_f = float_vector(gases)
+    for gas in range(gases):
+        ln_f[gas] = math.log(fugacities[gas, point])
+        psi = max(psi, _spreading_and_loading(isotherms, point, gas, ln_f[gas])[0])
+    for _ in range(_MAX_STEPS):
+        total = weighted = 0.0
+        for gas in range(gases):
+            if fugacities[gas, point] != 0:
+                ln_pressure, pure_loading = _invert(isotherms, point, gas, psi)
+                loadings[gas, point] = x = math.exp(ln_f[gas] - ln_pressure)
                 total += x
                 weighted += x * (psi / pure_loading)
         growth = math.log(total) * total / weighted
         if abs(growth) < _TOLERANCE:
             for gas in range(gases):
-                loadings[point, gas] *= psi / weighted
+                loadings[gas, point] *= psi / weighted
             return psi
         psi *= 1 + growth
-    for gas in range(gases):
-        loadings[point, gas] = math.nan
     return math.nan
-
-
-@kernel(forceinline=True)
-def _own_spreading(isotherms: Isotherms, point: int, gas: int, fugacity: float) -> float:
-    if _is_plain_langmuir(isotherms, gas):
-        capacity, affinity, _ = _site(isotherms, point, isotherms.first[gas])
-        return capacity * math.log1p(affinity * fugacity)
-    return _spreading_and_loading(isotherms, point, gas, math.log(fugacity))[0]
-
-
-@kernel(forceinline=True)
-def _pure_state(
-    isotherms: Isotherms, point: int, gas: int, fugacity: float, psi: float
-) -> tuple[float, float]:
-    """f/P°, and the loading of the pure gas, at spreading pressure ψ."""
-    if _is_plain_langmuir(isotherms, gas):
-        capacity, affinity, _ = _site(isotherms, point, isotherms.first[gas])
-        per_bp = 1 / math.expm1(psi / capacity)  # zero, and rightly so, if this overflows
-        return fugacity * affinity * per_bp, capacity / (1 + per_bp)
-    ln_pressure, loading = _invert(isotherms, point, gas, psi)
-    return math.exp(math.log(fugacity) - ln_pressure), loading
 
 
 @kernel
@@ -122,11 +180,6 @@ def _spreading_and_loading(
         psi += capacity * site_spreading(isotherms.forms[gas], exponent, ln_bp)
         loading += capacity * coverage(isotherms.forms[gas], exponent, ln_bp)
     return psi, loading
-
-
-@kernel(forceinline=True)
-def _is_plain_langmuir(isotherms: Isotherms, gas: int) -> bool:
-    return isotherms.forms[gas] == LANGMUIR and isotherms.first[gas + 1] == isotherms.first[gas] + 1
 
 
 @kernel(forceinline=True)

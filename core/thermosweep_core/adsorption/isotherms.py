@@ -65,7 +65,9 @@ def absolute_from_excess(
 
 def _dot(volumes: Floats, amounts: Floats) -> Floats:
     """Σ v_i n_i in a fixed order. An absent gas needs no volume."""
-    terms = np.where(amounts == 0, 0.0, volumes * amounts)
+    terms = volumes * amounts
+    if np.isnan(volumes).any():
+        terms = np.where(amounts == 0, 0.0, terms)
     return sum(np.moveaxis(terms, -1, 0), np.zeros(terms.shape[:-1]))
 
 

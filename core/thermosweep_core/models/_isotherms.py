@@ -1,6 +1,6 @@
 """An adsorbent described by pure-gas isotherms, as `langmuir`, `iast` and `volumetric` take it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
@@ -64,7 +64,7 @@ class Isotherm(Parameters):
                 raise InputError("give `capacity` and `affinity`, or a list of `sites`")
         elif any(value is not None for value in (self.capacity, self.affinity, self.exponent)):
             raise InputError("give `sites` or `capacity` and `affinity`, not both")
-        for site in self.sites or [self]:
+        for site in self._sites():
             if self.form == "langmuir" and site.exponent is not None:
                 raise InputError("a Langmuir isotherm has no `exponent`; set `form`: sips or toth")
             if self.form != "langmuir" and site.exponent is None:
@@ -75,8 +75,11 @@ class Isotherm(Parameters):
         """Capacity, affinity and exponent of each site, as floats or as arrays over points."""
         return [
             (site.capacity, site.affinity, 1.0 if site.exponent is None else site.exponent)
-            for site in self.sites or [self]
+            for site in self._sites()
         ]
+
+    def _sites(self) -> "Sequence[Site | Isotherm]":
+        return self.sites if self.sites else [self]
 
     def loading(self, pressure: ArrayLike) -> Floats:
         """Absolute loading of the pure gas, mol/kg."""
@@ -165,7 +168,7 @@ class Adsorbent(Preset):
         for gas, isotherm in self.isotherms.items():
             if gas == "total":
                 raise InputError("`total` names the sum over gases; rename the gas", "isotherms")
-            if self._by_density(isotherm):
+            if self._chosen_density(isotherm) is not None:
                 try:
                     gases.molar_mass(gas)
                 except InputError as error:
@@ -180,7 +183,7 @@ class Adsorbent(Preset):
                 raise InputError(f"`per_gas` takes only {' and '.join(sorted(pair))}", place)
         return self
 
-    def require(self, wanted: Any, place: str = "composition") -> None:
+    def require(self, wanted: Iterable[str], place: str = "composition") -> None:
         """Refuse a gas that has no isotherm."""
         remedy = "add its isotherm under adsorbent.isotherms"
         gases.require_gases(wanted, self.isotherms, place, self.preset or "the adsorbent", remedy)
@@ -188,8 +191,8 @@ class Adsorbent(Preset):
     def adsorbed_volume(self, gas: str) -> Any:
         """Molar volume of a gas's adsorbed phase in m3/mol, NaN if it was not given."""
         isotherm = self.isotherms[gas]
-        if self._by_density(isotherm):
-            return np.divide(gases.molar_mass(gas), isotherm.adsorbed_density)
+        if (density := self._chosen_density(isotherm)) is not None:
+            return gases.molar_mass(gas) / density
         return np.nan if isotherm.covolume is None else isotherm.covolume
 
     def cross(self, first: str, second: str) -> CrossConstants | None:
@@ -199,9 +202,9 @@ class Adsorbent(Preset):
                 return constants
         return None
 
-    def _by_density(self, isotherm: Isotherm) -> bool:
+    def _chosen_density(self, isotherm: Isotherm) -> float | None:
         preferred = self.adsorbed_phase == "density" or isotherm.covolume is None
-        return preferred and isotherm.adsorbed_density is not None
+        return isotherm.adsorbed_density if preferred else None
 
     def _pair(self, name: str) -> set[str]:
         # Every hyphen is tried, since names such as n-butane hold one.

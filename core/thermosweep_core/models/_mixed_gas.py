@@ -1,20 +1,18 @@
 """What `langmuir` and `iast` share: a gas over an adsorbent known by its pure isotherms."""
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, Self
+from collections.abc import Iterable, Iterator
+from typing import Any, Self
 
 import numpy as np
 from pydantic import model_validator
 
 from thermosweep_core.arrays import Floats
+from thermosweep_core.fluids.state import Bulk
 from thermosweep_core.models import _bulk, _loadings
 from thermosweep_core.models._isotherms import Adsorbent
 from thermosweep_core.models.model import Column, Points, Refusal
 from thermosweep_core.models.parameters import Composition, Pressure, Temperature
 from thermosweep_core.models.rows import Rows
-
-if TYPE_CHECKING:
-    from thermosweep_core.fluids.state import Bulk
 
 _TEMPERATURE_SLACK = 1.5  # K, for a temperature that was rounded
 
@@ -73,7 +71,7 @@ def refusals(p: MixedGas, points: Points) -> Iterator[Refusal]:
         yield from _bulk.refusals(p, p.composition)
 
 
-def gas_state(p: MixedGas, points: Points, rows: Rows) -> "Bulk | None":
+def gas_state(p: MixedGas, points: Points, rows: Rows) -> Bulk | None:
     """The bulk gas, if anything needs it. Without its density alone, a row still has loadings."""
     if not p.needs_gas_state:
         return None
@@ -87,11 +85,12 @@ def gas_state(p: MixedGas, points: Points, rows: Rows) -> "Bulk | None":
     return bulk
 
 
-def fill(rows: Rows, p: MixedGas, points: Points, absolute: Floats, bulk: "Bulk | None") -> None:
-    """Fill the loading columns, and warn beyond the pressures of the fits."""
+def fill(rows: Rows, p: MixedGas, points: Points, absolute: Floats, bulk: Bulk | None) -> None:
+    """Fill the loading columns from a row for each gas, and warn beyond the fits' pressures."""
     from thermosweep_core.adsorption.isotherms import excess_from_absolute
 
-    gases, fractions = list(p.composition), points.matrix(p.composition.values())
+    gases, fractions = list(p.composition), by_gas(points, p.composition.values()).T
+    absolute = absolute.T
     if bulk is None:
         excess = np.full_like(absolute, np.nan)
     else:
@@ -100,9 +99,14 @@ def fill(rows: Rows, p: MixedGas, points: Points, absolute: Floats, bulk: "Bulk 
     _loadings.fill(rows, gases, fractions, absolute, excess)
     for gas in gases:
         rows.note(
-            (points.array(p.composition[gas]) > 0) & beyond_fit(p, gas, p.pressure),
+            (p.composition[gas] > 0) & beyond_fit(p, gas, p.pressure),
             f"the pressure is above that to which the {gas} isotherm was fitted",
         )
+
+
+def by_gas(points: Points, values: Iterable[Any]) -> Floats:
+    """A row for each gas and a column for each point, so that every output is contiguous."""
+    return np.array([np.broadcast_to(value, len(points)) for value in values])
 
 
 def beyond_fit(p: MixedGas, gas: str, pressure: Any) -> Any:

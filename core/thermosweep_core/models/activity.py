@@ -121,7 +121,7 @@ def _columns(p: Activity) -> list[Column]:
 
 def _constants(p: Activity, points: Points) -> tuple[Floats, Floats]:
     """A12 and A21, or τ12 and τ21."""
-    if law := p.temperature_dependence:
+    if (law := p.temperature_dependence) and p.temperature is not None:
         temperature = points.array(p.temperature)
         constant = law.a / temperature + law.b - law.c * np.log(temperature)
         return constant, constant
@@ -214,7 +214,7 @@ MODEL = Model(
     parameters=Activity,
     columns=_columns,
     evaluate=_evaluate,
-    cost=lambda p: 2e-5,
+    cost=lambda p: 3e-5,
     example={"equation": "margules", "a12": 3.5, "a21": -1, "pressure_ratio": 1},
     refusals=_refusals,
 )

@@ -41,10 +41,10 @@ def _evaluate(p: Iast, points: Points) -> Rows:
 
     rows, pure = Rows(len(points)), [p.adsorbent.isotherms[gas] for gas in p.composition]
     bulk = _mixed_gas.gas_state(p, points, rows)
-    fugacities = points.matrix(y * p.pressure for y in p.composition.values())
+    fugacities = _mixed_gas.by_gas(points, p.composition.values()) * p.pressure
     if bulk and p.needs_fugacities:
-        known = (fugacities > 0) & (bulk.outcome == 0)[:, None]
-        fugacities = np.where(known, fugacities * np.exp(bulk.ln_phi), 0.0)
+        known = (fugacities > 0) & (bulk.outcome == 0)
+        fugacities = np.where(known, fugacities * np.exp(bulk.ln_phi.T, order="C"), 0.0)
     sites = [isotherm.constants() for isotherm in pure]
     table, which = points.distinct(chain(*chain(*sites)))
     isotherms = iast.Isotherms(
@@ -57,7 +57,7 @@ def _evaluate(p: Iast, points: Points) -> Rows:
     rows.fail(np.isnan(spreading), "not_converged", "no spreading pressure makes the x sum to one")
     _mixed_gas.fill(rows, p, points, absolute, bulk)
     rows["spreading_pressure"] = spreading
-    for gas, fugacity in zip(p.composition, fugacities.T, strict=True):
+    for gas, fugacity in zip(p.composition, fugacities, strict=True):
         pure_pressure = fugacity / rows.values[f"x_{gas}"]
         rows.note(
             _mixed_gas.beyond_fit(p, gas, pure_pressure),

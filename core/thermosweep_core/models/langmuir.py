@@ -8,6 +8,7 @@ from pydantic import model_validator
 
 from thermosweep_core.adsorption import langmuir
 from thermosweep_core.errors import InputError
+from thermosweep_core.fluids.state import Bulk
 from thermosweep_core.models import _loadings, _mixed_gas
 from thermosweep_core.models._bulk import Equation
 from thermosweep_core.models.model import Model, Points
@@ -40,28 +41,39 @@ def _evaluate(p: Langmuir, points: Points) -> Rows:
     y, pressure = list(p.composition.values()), points.array(p.pressure)
     sites = [[site[:2] for site in p.adsorbent.isotherms[gas].constants()] for gas in gases]
     if p.mixing == "extended":
-        _mixed_gas.fill(rows, p, points, points.matrix(langmuir.extended(sites, y, pressure)), bulk)
-        return rows
+        _mixed_gas.fill(rows, p, points, np.array(langmuir.extended(sites, y, pressure)), bulk)
+    else:
+        _fill_modified(rows, p, points, [only for (only,) in sites], bulk)
+    return rows
+
+
+def _fill_modified(
+    rows: Rows, p: Langmuir, points: Points, pure: list[tuple[Any, Any]], bulk: Bulk | None
+) -> None:
+    gases, y, pressure = list(p.composition), list(p.composition.values()), points.array(p.pressure)
 
     def fitted_to(output: str) -> list[Any]:
-        pure = [only for (only,) in sites]
         return langmuir.modified(pure, _cross_terms(p, pure, output), y, pressure)
 
     shared = fitted_to("total")
     own = [fitted_to(gas)[i] for i, gas in enumerate(gases)] if _per_output(p) else shared
-    _mixed_gas.fill(rows, p, points, points.matrix(own), bulk)
+    _mixed_gas.fill(rows, p, points, np.array(own), bulk)
     mismatch = sum(shared) - sum(own)
     rows["absolute_total"] = sum(shared)
     rows["excess_total"] = rows.values["excess_total"] + mismatch
     rows.fail(np.isnan(mismatch), "out_of_range", "a negative cross constant b gives a pole")
     for gas, loading in zip(gases, own, strict=True):
         rows.note(loading < 0, f"the {gas} loading is negative: it is too dilute for this model")
+    if p.adsorbent.preset == "fruitland-coal":
+        rows.note(
+            sum((fraction > 0) & (fraction < 0.2 - 1e-9) for fraction in y) > 0,
+            "the cross constants come from feeds of 20 to 80 %, and give no Henry limit",
+        )
     rows.note(
         mismatch != 0,
         "each loading and the total use the cross constants fitted to them, so they do not add "
         "up; cross_fit: total makes them",
     )
-    return rows
 
 
 def _per_output(p: Langmuir) -> bool:

@@ -130,9 +130,10 @@ def _evaluate(p: Pyrolysis, points: Points) -> Rows:
 
 
 def _process(p: Pyrolysis, points: Points) -> Process:
-    burner = p.burner and Burner(
-        FUELS[p.burner.fuel], points.array(p.burner.preheat), points.array(p.burner.efficiency)
-    )
+    burner = None
+    if p.burner:
+        settings = map(points.array, (p.burner.preheat, p.burner.efficiency))
+        burner = Burner(FUELS[p.burner.fuel], *settings)
     return Process(
         feed=np.array(
             [np.broadcast_to(getattr(p.feed, name), len(points)) for name in FEED_SPECIES]

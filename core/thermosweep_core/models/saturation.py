@@ -30,7 +30,7 @@ def _columns(p: SaturationParameters) -> list[Column]:
         Column("liquid_volume", "m3/mol", "The cubic's smallest root at that pressure"),
         Column("vapor_volume", "m3/mol", "The cubic's largest root at that pressure"),
         Column("latent_heat", "J/mol", "Heat of vaporisation", optional=True),
-        Column("a", a_unit, "Attraction constant with alpha; for rk, the a of a/√T, in K^0.5 more"),
+        Column("a", a_unit, "Attraction, alpha included; for rk the a of a/√T, Pa m6 K^0.5/mol2"),
         Column("b", "m3/mol", "Co-volume"),
         Column(
             "pressure_residual",
