@@ -1,4 +1,4 @@
-"""Real servers for tests and benchmarks: Valkey, SeaweedFS, the service and workers, on loopback."""
+"""Real servers on loopback, for tests and benchmarks: Valkey, SeaweedFS, service and workers."""
 
 import contextlib
 import os

@@ -88,7 +88,7 @@ class Objects:
     def _put_durably(
         self, folder: Path, key: str, data: bytes | memoryview | Path, overwrite: bool
     ) -> None:
-        """obstore does not flush to disk, and a killed writer would leave scraps among the parts."""
+        """obstore does not flush to disk, and a killed writer would leave scraps among parts."""
         staged = f"{_STAGING}/{os.urandom(12).hex()}"
         try:
             self._store.put(staged, data, use_multipart=isinstance(data, Path))

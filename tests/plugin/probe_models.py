@@ -25,6 +25,8 @@ class ProbeParameters(ts.Parameters):
     """What the model claims that a point takes, if not the truth."""
     crash_at: list[int] = Field(default_factory=list)
     hang_at: list[int] = Field(default_factory=list)
+    slow_at: list[int] = Field(default_factory=list)
+    """These take two seconds each, whatever the model claims."""
     raise_at: list[int] = Field(default_factory=list)
     broken_while: str | None = None
     """While this file exists, points from `broken_from` on meet a fault of the machine."""
@@ -43,6 +45,7 @@ def _misbehave(p, points):
         raise ZeroDivisionError("this point divides by zero")
     if np.isin(points.index, p.crash_at).any():
         os.kill(os.getpid(), signal.SIGKILL)
+    time.sleep(2 * np.isin(points.index, p.slow_at).sum())
     time.sleep(3600 if np.isin(points.index, p.hang_at).any() else p.seconds * len(points))
 
 

@@ -105,7 +105,7 @@ def doctor(as_json: AsJson = False) -> None:
 
 
 def _checks() -> list[dict[str, Any]]:
-    """Of the service at THERMOSWEEP_URL; else of the Redis and store named; else of a private stack."""
+    """Of the service named, or else of the Redis and store named, or else of a private stack."""
     if not has_service() and os.environ.get("THERMOSWEEP_REDIS_URL"):
         return _checks_without_service()
     try:

@@ -39,6 +39,7 @@ def redis(address: Path) -> Program:
     """Nothing is saved, since the store holds all that matters."""
     options = ["--port", "0", "--unixsocket", str(address), "--dir", str(address.parent)]
     options += ["--save", "", "--maxmemory-policy", "noeviction", "--logfile", os.devnull]
+    options += ["--set-proc-title", "no"]
     return Program("Redis server", [redis_server(), *options])
 
 

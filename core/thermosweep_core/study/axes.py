@@ -66,7 +66,7 @@ class _ListAxis(Listed):
     def __init__(self, slot: Slot, values: list[Any]) -> None:
         if not values:
             raise InputError("the axis is empty; list at least one value, or remove it")
-        if slot.is_number and None in values and slot.field and slot.field.is_required():
+        if slot.is_number and None in values:
             raise InputError(f"entry {values.index(None) + 1} is empty; give it a value")
         super().__init__(len(values))
         self._depth = len(slot.path)
