@@ -12,7 +12,7 @@ from thermosweep_core.fluids.inner import inner_kernel
 from thermosweep_core.fluids.lanes import float_matrix, float_vector
 
 _LIQUID_START = 0.75  # of the ceiling
-_TOLERANCE = 1e-9  # on Newton's last step, so the error is its square
+_TOLERANCE = 1e-7  # on Newton's last step, so the error is its square
 _ROUNDING = 4e-16
 _MAX_STEPS = 200
 
@@ -63,6 +63,8 @@ def _root(
         else:
             high = density
         step = (ideal - pressure) / slope if slope > 0 else math.inf
+        if 0.5 < slope < 1.5 and abs(step) < 0.5 * density:
+            step /= 1 + 0.5 * (1 - 1 / slope) * step / density  # Halley's, for a second virial gas
         converged = abs(step) <= _TOLERANCE * density
         if converged or (high < top and high - low <= _ROUNDING * density):
             gibbs = (energy + ideal) / density + math.log(density)

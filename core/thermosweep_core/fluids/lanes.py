@@ -21,7 +21,7 @@ from thermosweep_core.fluids.inner import inline_kernel as inline_kernel
 from thermosweep_core.fluids.inner import inner_kernel as inner_kernel
 
 WIDTH = 8
-MAX_LENGTH = 16  # of each axis of a scratch array: the most gases in a study
+MAX_LENGTH = 16  # the most gases in a study
 
 Lanes = Any
 Mask = Any
@@ -303,7 +303,8 @@ def _scratch(item: Any, axes: int) -> Any:
 
 
 # Scratch arrays live on the stack of the kernel that makes them: they cost nothing, start with
-# arbitrary contents, hold at most MAX_LENGTH entries an axis, and must never be returned.
+# arbitrary contents, and must never be returned. A vector holds at most MAX_LENGTH entries, and a
+# matrix the square of that.
 
 
 @intrinsic

@@ -31,8 +31,9 @@ from thermosweep_core.fluids.lanes import (
 )
 
 # A *filling* is sum(covolume * rho): zero in vacuum and one at the equation's ceiling.
-GAS_FILLING = 0.02
-LIQUID_FILLING = 0.7
+_GAS_FILLING = 0.05
+_LIQUID_FILLING = 0.55
+EVAPORATED = 0.08  # below every critical point: a search that sinks here can only find the gas
 _MAX_EXCHANGE = 0.3  # of filling, added up over the gases, in one step
 _OVERSHOOT = 0.02  # of filling, past what the linearised step intends
 _SMALLEST_PIVOT = 1e-9
@@ -44,7 +45,7 @@ _LOWEST_W = -600.0  # keeps the total density a normal number
 
 class Minimum(NamedTuple):
     omega: Lanes
-    """Infinite where the search was bound for the known solution, or failed."""
+    """Infinite where the search was given up, or failed."""
     failed: Mask
 
 
@@ -129,8 +130,8 @@ def linearise(
 @inner_kernel
 def _advance(
     covolume: Floats, fractions: Floats, step: LaneArray, most: float, w: LaneArray, rho: LaneArray
-) -> None:
-    """Take as much of a step as can be trusted, and stay under the ceiling."""
+) -> Lanes:
+    """Take as much of a step as can be trusted, under the ceiling. Return the new filling."""
     filling = change = exchange = spread(0.0)
     for i in range(len(w)):
         part = covolume[i] * rho[i]
@@ -141,18 +142,25 @@ def _advance(
         w[i] = fma(length, step[i], w[i])
     densities(fractions, w, rho)
     intended = max(fma(length, change, filling), 0.5 * filling) + _OVERSHOOT * most
-    excess = weighted(covolume, rho) / min(intended, 0.5 * (1 + filling))
-    if some(excess > 1):
-        rescale(1 / max(excess, 1.0), w, rho)
+    filling, limit = weighted(covolume, rho), min(intended, 0.5 * (1 + filling))
+    if some(filling > limit):
+        rescale(min(limit / filling, 1.0), w, rho)
+    return min(filling, limit)
 
 
 @inner_kernel
 def minimise(
-    fluid: Fluid, fractions: Floats, potential: LaneArray, w: LaneArray, known: LaneArray
+    fluid: Fluid,
+    fractions: Floats,
+    potential: LaneArray,
+    w: LaneArray,
+    known: LaneArray,
+    floor: Lanes,
 ) -> Minimum:
     """Move `w`, which starts under the ceiling, downhill to a local minimum of omega.
 
-    A lane that heads for the `known` solution is given up early. NaN there stands for none.
+    A lane is given up if it heads for the `known` solution (NaN for none), or if its filling
+    sinks below `floor`.
     """
     gases = len(w)
     rho, shortfall, step = lane_vector(gases), lane_vector(gases), lane_vector(gases)
@@ -180,7 +188,9 @@ def minimise(
             break
         # Shorter steps break the cycles into which Newton's method can fall.
         most = 0.5 if count >= _PATIENCE and count % 3 else 1.0
-        _advance(fluid.covolume, fractions, step, most, w, rho)
+        done |= _advance(fluid.covolume, fractions, step, most, w, rho) < floor
+        if every(done):
+            break
     return Minimum(result, ~done)
 
 
@@ -202,4 +212,4 @@ def start(
                 rho[i] = where(rich, 100 * filling / covolume[i], rho[i])
                 w[i] = where(rich, log(rho[i]) - math.log(fractions[i]), w[i])
         filling = weighted(covolume, rho)
-    rescale(where(kind < 0.5, min(GAS_FILLING / filling, 1.0), LIQUID_FILLING / filling), w, rho)
+    rescale(where(kind < 0.5, min(_GAS_FILLING / filling, 1.0), _LIQUID_FILLING / filling), w, rho)

@@ -25,7 +25,7 @@ from thermosweep_core.fluids.lanes import (
     spread,
     where,
 )
-from thermosweep_core.fluids.saft_terms import FIRST_ORDER_TERMS, TERMS, Terms
+from thermosweep_core.fluids.saft_terms import Terms
 
 Jet = tuple[Lanes, Lanes, Lanes, Lanes]
 Partials = tuple[Lanes, Lanes, Lanes, Lanes, Lanes, Lanes]  # the value; by u, v, uu, uv and vv
@@ -40,6 +40,11 @@ def _plus(jet: Jet, factor: float, other: Jet) -> Jet:
         fma(factor, other[2], jet[2]),
         fma(factor, other[3], jet[3]),
     )
+
+
+@inline_kernel
+def _scaled(factor: float, jet: Jet) -> Jet:
+    return factor * jet[0], factor * jet[1], factor * jet[2], factor * jet[3]
 
 
 @inline_kernel
@@ -101,34 +106,20 @@ def _compressibility(u: Lanes) -> Jet:
 
 
 @inline_kernel
-def _sutherland_sums(
-    terms: Terms, i: int, j: int, span: tuple[int, int], u: Lanes, contact: Jet, shell: Jet
-) -> tuple[Jet, Jet]:
-    """The sum of a pair's Sutherland terms, and the same weighted by their exponents."""
-    zero = spread(0.0)
-    plain = virial = (zero, zero, zero, zero)
-    plain_i = plain_j = virial_i = virial_j = 0.0
-    for k in range(span[0], span[1]):
-        term = terms.sutherland[i, j, k]
-        own = _contact(_quartic(u, term.c1, term.c2, term.c3, term.c4))
-        plain = _plus(plain, term.own, own)
-        virial = _plus(virial, term.own * term.exponent, own)
-        plain_i, virial_i = plain_i + term.i, virial_i + term.i * term.exponent
-        plain_j, virial_j = plain_j + term.j, virial_j + term.j * term.exponent
-    return (
-        _plus(_plus(plain, plain_i, contact), plain_j, shell),
-        _plus(_plus(virial, virial_i, contact), virial_j, shell),
-    )
+def _own(term: Any, u: Lanes) -> Jet:
+    """h at the effective packing fraction of a Sutherland term."""
+    return _contact(_quartic(u, term.c1, term.c2, term.c3, term.c4))
 
 
 @inline_kernel
-def _orders(
-    terms: Terms, i: int, j: int, u: Lanes, contact: Jet, shell: Jet, stiffness: Jet
-) -> tuple[Jet, Jet, Jet, Jet]:
-    """Both sums of the first order, then of the second."""
-    first, first_virial = _sutherland_sums(terms, i, j, (0, FIRST_ORDER_TERMS), u, contact, shell)
-    second, virial = _sutherland_sums(terms, i, j, (FIRST_ORDER_TERMS, TERMS), u, contact, shell)
-    return first, first_virial, _product(stiffness, second), _product(stiffness, virial)
+def _combined(weights: Any, common: Any, own: Any) -> tuple[Jet, Jet]:
+    """A pair's sums of the first and the second order."""
+    contact, shell, stiffness = common
+    first = _plus(_scaled(weights.first_i, contact), weights.first_j, shell)
+    first = _plus(_plus(first, weights.a, own[0]), weights.r, own[1])
+    second = _plus(_scaled(weights.second_i, contact), weights.second_j, shell)
+    second = _plus(_plus(_plus(second, weights.aa, own[2]), weights.ar, own[3]), weights.rr, own[4])
+    return first, _product(stiffness, second)
 
 
 @inline_kernel
@@ -176,7 +167,9 @@ def _contact_order(u: Lanes, plain: Jet, virial: Jet) -> tuple[Lanes, Lanes, Lan
 
 
 @inline_kernel
-def _ln_contact(gas: Any, u: Lanes, v: Lanes, y: Lanes, ln_y: Lanes, sums: Any) -> Partials:
+def _ln_contact(
+    gas: Any, u: Lanes, v: Lanes, y: Lanes, ln_y: Lanes, sums: Any, virials: Any
+) -> Partials:
     """ln g_Mie = ln g_HS + (g_1 + (1 + gamma_c) g_2)/g_HS."""
     y3 = y * y * y
     cube = (y3, 3 * y3 * y, 12 * y3 * y * y, y3)  # the third derivative is never used
@@ -184,8 +177,8 @@ def _ln_contact(gas: Any, u: Lanes, v: Lanes, y: Lanes, ln_y: Lanes, sums: Any) 
     ln_hard, slope, bend = hard[0] + ln_y, hard[1] + y, fma(y, y, hard[2])
     gamma = _damped(gas.gamma, -6.7, -8.0, v)
     g, g_u, g_v, g_uu, g_uv, g_vv = _corrected_sum(
-        _contact_order(u, sums[0], sums[1]),
-        _contact_order(u, sums[2], sums[3]),
+        _contact_order(u, sums[0], virials[0]),
+        _contact_order(u, sums[1], virials[1]),
         (1 + gamma[0], gamma[1], gamma[2]),
     )
     inverse = exp(-ln_hard)
@@ -223,17 +216,25 @@ def _pairs_and_chains(
 
     y = 1 / (1 - u)
     ln_y = log(y)
-    contact, shell = _contact((u, spread(1.0), zero, zero)), _shell(y)
-    stiffness = _compressibility(u)
+    common = (_contact((u, spread(1.0), zero, zero)), _shell(y), _compressibility(u))
+    attractive, own_a, own_aa = 0.0, common[0], common[0]
     f = f_u = f_v = f_uu = f_uv = f_vv = third = third_v = zero  # per segment
     for i in range(count):
         gas = terms.gases[i]
         for j in range(i + 1):
             pair = terms.pairs[i, j]
-            sums = _orders(terms, i, j, u, contact, shell, stiffness)
-            a = _corrected_sum(sums[0], sums[2], _fluctuation(pair, v))
-            if i == j and gas.segments != 1:
-                chain, bonds = _ln_contact(gas, u, v, y, ln_y, sums), 1 / gas.segments - 1
+            term, weights = terms.sutherland[i, j], terms.weights[i, j]
+            if pair.attractive != attractive:  # most pairs have the same, 6
+                attractive, own_a, own_aa = pair.attractive, _own(term[0], u), _own(term[2], u)
+            # Both branches form the same sums, but the compiler drops the third derivatives here.
+            if j < i or gas.segments == 1:
+                own = (own_a, _own(term[1], u), own_aa, _own(term[3], u), _own(term[4], u))
+                first, second = _combined(weights[0], common, own)
+            else:
+                own = (own_a, _own(term[1], u), own_aa, _own(term[3], u), _own(term[4], u))
+                first, second = sums = _combined(weights[0], common, own)
+                chain = _ln_contact(gas, u, v, y, ln_y, sums, _combined(weights[1], common, own))
+                bonds = 1 / gas.segments - 1
                 gradient[i] = fma(bonds, chain[0], gradient[i])
                 with_u[i] = fma(bonds, chain[1], with_u[i])
                 with_v[i] = fma(bonds, chain[2], with_v[i])
@@ -242,6 +243,7 @@ def _pairs_and_chains(
                 f_v, f_uu = fma(weight, chain[2], f_v), fma(weight, chain[3], f_uu)
                 f_uv, f_vv = fma(weight, chain[4], f_uv), fma(weight, chain[5], f_vv)
 
+            a = _corrected_sum(first, second, _fluctuation(pair, v))
             b, volume = _damped(pair.f4, pair.f5, pair.f6, v), 12 * pair.d3
             b_r = b[0] * r
             m, m_u, m_v = fma(volume, a[0], b_r), volume * a[1], fma(volume, a[2], b[1] * r)

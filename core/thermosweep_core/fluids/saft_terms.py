@@ -18,7 +18,7 @@ from thermosweep_core.fluids.saft_constants import AVOGADRO, Molecule
 _LENGTH_SCALE = (math.pi / 6 * AVOGADRO) ** (1 / 3)
 _SITE_OFFSET = 0.4  # of a bonding site from its segment's centre, in units of sigma
 _HARD_CORE_ENERGY = 40.0  # kT; closer than this, the Boltzmann factor is zero to rounding
-_NODES, _WEIGHTS = map(np.ascontiguousarray, np.polynomial.legendre.leggauss(4 * WIDTH))
+_NODES, _GAUSS_WEIGHTS = map(np.ascontiguousarray, np.polynomial.legendre.leggauss(4 * WIDTH))
 
 # Table II of the paper: f_1 to f_6 as rational functions of alpha.
 _PHI = np.array(
@@ -55,10 +55,19 @@ _GAS = _record(
     *("fewer_sites", "more_sites"),
     "bond_volume",  # Delta / g, m3/mol
 )
-_PAIR = _record("d3", "sigma3", "f1", "f2", "f3", "f4", "f5", "f6")  # f4 holds -(eps/kT)^3 too
-# One Sutherland term of a pair, times its weight: own h(zeta_eff) + i h(u) + j p(u).
-_TERM = _record("exponent", "c1", "c2", "c3", "c4", "own", "i", "j")
-FIRST_ORDER_TERMS, TERMS = 2, 5
+# f4 holds -(eps/kT)^3 too.
+_PAIR = _record("d3", "sigma3", "attractive", "f1", "f2", "f3", "f4", "f5", "f6")
+# A pair has five Sutherland terms, of the exponents a, r, 2a, a + r and 2r. Each is a weighted
+# sum of h at its own effective packing fraction, h(u) (through I) and p(u) (through J).
+_SUTHERLAND = _record("c1", "c2", "c3", "c4")
+_WEIGHTS = _record("a", "r", "first_i", "first_j", "aa", "ar", "rr", "second_i", "second_j")
+
+
+class _Term(NamedTuple):
+    exponent: float
+    own: float
+    i: float
+    j: float
 
 
 class Terms(NamedTuple):
@@ -67,11 +76,18 @@ class Terms(NamedTuple):
     gases: Any
     pairs: Any
     sutherland: Any
+    weights: Any
+    """Two sets a pair: for the energy, and times each term's exponent for the chain."""
 
 
 def empty_terms(gases: int) -> Terms:
     pairs = (gases, gases)
-    return Terms(np.zeros(gases, _GAS), np.zeros(pairs, _PAIR), np.zeros((*pairs, TERMS), _TERM))
+    return Terms(
+        np.zeros(gases, _GAS),
+        np.zeros(pairs, _PAIR),
+        np.zeros((*pairs, 5), _SUTHERLAND),
+        np.zeros((*pairs, 2), _WEIGHTS),
+    )
 
 
 def as_records(molecules: Floats) -> Any:
@@ -114,7 +130,7 @@ def _relative_diameter(depth: float, repulsive: float, attractive: float) -> flo
     for k in range(0, len(_NODES), WIDTH):
         ln_r = log(1 - half_shell * (1 + load(_NODES, k)))
         energy = strength * (exp(-repulsive * ln_r) - exp(-attractive * ln_r))
-        overlap += load(_WEIGHTS, k) * exp(-energy)
+        overlap += load(_GAUSS_WEIGHTS, k) * exp(-energy)
     return 1 - half_shell * total(overlap)
 
 
@@ -164,16 +180,28 @@ def _packing_coefficient(q: Floats, exponent: float) -> float:
 
 
 @inner_kernel
-def _prepare_term(term: Any, exponent: float, weight: float, x0: float) -> None:
-    term.exponent = exponent
+def _prepare_term(term: Any, exponent: float, weight: float, x0: float) -> _Term:
     term.c1 = _packing_coefficient(_EFFECTIVE_PACKING[0], exponent)
     term.c2 = _packing_coefficient(_EFFECTIVE_PACKING[1], exponent)
     term.c3 = _packing_coefficient(_EFFECTIVE_PACKING[2], exponent)
     term.c4 = _packing_coefficient(_EFFECTIVE_PACKING[3], exponent)
     power, less3, less4 = x0**exponent, exponent - 3, exponent - 4
-    term.own = -weight * power / less3
-    term.i = weight * (power - x0**3) / less3
-    term.j = -weight * (power - x0**3 * (less3 * x0 - less4)) / (less3 * less4)
+    i = (power - x0**3) / less3
+    j = (power - x0**3 * (less3 * x0 - less4)) / (less3 * less4)
+    return _Term(exponent, -weight * power / less3, weight * i, -weight * j)
+
+
+@inner_kernel
+def _gather(weights: Any, a: _Term, r: _Term, aa: _Term, ar: _Term, rr: _Term) -> None:
+    weights.a, weights.r, weights.aa, weights.ar, weights.rr = a.own, r.own, aa.own, ar.own, rr.own
+    weights.first_i, weights.first_j = a.i + r.i, a.j + r.j
+    weights.second_i, weights.second_j = aa.i + ar.i + rr.i, aa.j + ar.j + rr.j
+
+
+@inner_kernel
+def _virial(term: _Term) -> _Term:
+    exponent = term.exponent
+    return _Term(exponent, exponent * term.own, exponent * term.i, exponent * term.j)
 
 
 @inner_kernel
@@ -188,6 +216,7 @@ def _prepare_pair(terms: Terms, molecules: Any, i: int, j: int, coupling: float)
 
     pair, alpha = terms.pairs[i, j], _alpha(repulsive, attractive)
     pair.d3, pair.sigma3 = diameter**3, (sigma * _LENGTH_SCALE) ** 3
+    pair.attractive = attractive
     pair.f1 = _pade(_PHI[0], alpha)
     pair.f2 = _pade(_PHI[1], alpha)
     pair.f3 = _pade(_PHI[2], alpha)
@@ -197,8 +226,10 @@ def _prepare_pair(terms: Terms, molecules: Any, i: int, j: int, coupling: float)
 
     sutherland, x0 = terms.sutherland[i, j], sigma * _LENGTH_SCALE / diameter
     weight = depth * _mie_factor(repulsive, attractive)
-    _prepare_term(sutherland[0], attractive, weight, x0)
-    _prepare_term(sutherland[1], repulsive, -weight, x0)
-    _prepare_term(sutherland[2], 2 * attractive, weight * weight / 2, x0)
-    _prepare_term(sutherland[3], attractive + repulsive, -weight * weight, x0)
-    _prepare_term(sutherland[4], 2 * repulsive, weight * weight / 2, x0)
+    a = _prepare_term(sutherland[0], attractive, weight, x0)
+    r = _prepare_term(sutherland[1], repulsive, -weight, x0)
+    aa = _prepare_term(sutherland[2], 2 * attractive, weight * weight / 2, x0)
+    ar = _prepare_term(sutherland[3], attractive + repulsive, -weight * weight, x0)
+    rr = _prepare_term(sutherland[4], 2 * repulsive, weight * weight / 2, x0)
+    _gather(terms.weights[i, j, 0], a, r, aa, ar, rr)
+    _gather(terms.weights[i, j, 1], _virial(a), _virial(r), _virial(aa), _virial(ar), _virial(rr))

@@ -1,0 +1,127 @@
+"""The bulk fluid with which a pore is in equilibrium, at each point of a batch."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from thermosweep_core.arrays import Floats, Ints
+from thermosweep_core.compiled import kernel
+from thermosweep_core.fluids.constants import GAS_CONSTANT
+from thermosweep_core.fluids.density import ceiling, isotherm
+from thermosweep_core.fluids.helmholtz import Fluid, prepare
+from thermosweep_core.fluids.inner import inline_kernel, inner_kernel
+from thermosweep_core.fluids.outcome import OK, OUT_OF_RANGE
+from thermosweep_core.fluids.stability import bulk_state, check_stability
+
+_VACUUM = 1e-200  # mol/m3
+
+
+class Bulk(NamedTuple):
+    """The bulk of one point, inside a kernel."""
+
+    density: float
+    fractions: Floats
+    potential: Floats
+
+
+class Reservoirs(NamedTuple):
+    """The bulk of every point. Where `outcome` is not OK, the numbers mean nothing."""
+
+    fluid: Fluid
+    state: Ints
+    fractions: Floats  # (points, gases)
+    pressure: Floats
+    density: Floats
+    potential: Floats  # (points, gases): ln(density) + mu_res_i/RT
+    outcome: Ints
+
+    def take(self, points: Ints) -> "Reservoirs":
+        return Reservoirs(self.fluid, *(np.asarray(array)[points] for array in self[1:]))
+
+    def temperature(self) -> Floats:
+        return self.fluid.temperature[self.state]
+
+    def partial_densities(self) -> Floats:
+        return self.fractions * self.density[:, None]
+
+    def to_solve(self) -> Ints:
+        """The points that hold any fluid, ordered so that each state is prepared once."""
+        points = np.flatnonzero((self.outcome == OK) & (self.density > 0))
+        return points[np.argsort(self.state[points], kind="stable")]
+
+
+def at_pressure(fluid: Fluid, state: Ints, fractions: Floats, pressure: Floats) -> Reservoirs:
+    """The stable bulk at these pressures."""
+    reservoirs = _empty(fluid, state, fractions)
+    reservoirs.pressure[:] = pressure
+    dense_enough = pressure > _VACUUM * GAS_CONSTANT * reservoirs.temperature()
+    reservoirs.density[dense_enough] = math.inf
+    _from_pressures(reservoirs, reservoirs.to_solve())
+    return reservoirs
+
+
+def at_density(
+    fluid: Fluid, state: Ints, fractions: Floats, density: Floats, *, tested: bool
+) -> Reservoirs:
+    """The uniform bulk of these densities. Unless it is `tested`, it may be unstable."""
+    reservoirs = _empty(fluid, state, fractions)
+    reservoirs.density[:] = np.where(density > _VACUUM, density, 0.0)
+    _from_densities(reservoirs, reservoirs.to_solve(), tested)
+    return reservoirs
+
+
+def _empty(fluid: Fluid, state: Ints, fractions: Floats) -> Reservoirs:
+    count = len(state)
+    return Reservoirs(
+        fluid,
+        np.array(state, dtype=np.int64),
+        np.array(fractions, dtype=np.float64, order="C"),
+        np.zeros(count),
+        np.zeros(count),
+        np.zeros(np.shape(fractions)),
+        np.full(count, OK),
+    )
+
+
+@inner_kernel
+def visit(reservoirs: Reservoirs, order: Ints, k: int) -> int:
+    """The k-th point of `order`, with the fluid prepared for it."""
+    state = reservoirs.state[order[k]]
+    if k == 0 or state != reservoirs.state[order[k - 1]]:
+        prepare(reservoirs.fluid, state)
+    return order[k]
+
+
+@inline_kernel
+def thermal_energy(reservoirs: Reservoirs, point: int) -> float:
+    """RT."""
+    return GAS_CONSTANT * reservoirs.fluid.temperature[reservoirs.state[point]]
+
+
+@kernel
+def _from_pressures(reservoirs: Reservoirs, order: Ints) -> None:
+    for k in range(len(order)):
+        point = visit(reservoirs, order, k)
+        ideal = reservoirs.pressure[point] / thermal_energy(reservoirs, point)
+        reservoirs.outcome[point], reservoirs.density[point] = bulk_state(
+            reservoirs.fluid, ideal, reservoirs.fractions[point], reservoirs.potential[point]
+        )
+
+
+@kernel
+def _from_densities(reservoirs: Reservoirs, order: Ints, tested: bool) -> None:
+    fluid = reservoirs.fluid
+    for k in range(len(order)):
+        point = visit(reservoirs, order, k)
+        density, fractions = reservoirs.density[point], reservoirs.fractions[point]
+        potential = reservoirs.potential[point]
+        if not density < ceiling(fluid, fractions):
+            reservoirs.outcome[point] = OUT_OF_RANGE
+            continue
+        ideal = isotherm(fluid, density, fractions, potential)[0]
+        reservoirs.pressure[point] = ideal * thermal_energy(reservoirs, point)
+        for i in range(len(potential)):
+            potential[i] += math.log(density)
+        if tested:
+            reservoirs.outcome[point] = check_stability(fluid, density, fractions, potential)
