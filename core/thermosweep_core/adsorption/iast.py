@@ -14,6 +14,7 @@ import numpy as np
 from thermosweep_core.adsorption.isotherms import LANGMUIR, TOTH, coverage, site_spreading
 from thermosweep_core.arrays import Floats, Ints
 from thermosweep_core.compiled import kernel
+from thermosweep_core.fluids.inner import inline_kernel, inner_kernel
 from thermosweep_core.fluids.lanes import (
     WIDTH,
     LaneArray,
@@ -78,7 +79,7 @@ def _solve_langmuir(
                 loadings[gas, first + lane] = found[gas][lane]
 
 
-@kernel
+@inner_kernel
 def _equilibrate_langmuir(capacity: LaneArray, reduced: LaneArray, loadings: LaneArray) -> Lanes:
     """Here b P° = e^(ψ/L) - 1, and `reduced` is b f."""
     psi = spread(0.0)
@@ -105,7 +106,7 @@ def _equilibrate_langmuir(capacity: LaneArray, reduced: LaneArray, loadings: Lan
     return where(settled, psi, math.nan)
 
 
-@kernel(forceinline=True)
+@inline_kernel
 def _small_coverage(z: Lanes) -> Lanes:
     """1 - e^-z by its series, where the subtraction would lose digits."""
     series = spread(1.0)
@@ -123,7 +124,7 @@ def _solve_any(
             spreading[point] = _equilibrate(isotherms, point, fugacities, loadings)
 
 
-@kernel
+@inner_kernel
 def _equilibrate(isotherms: Isotherms, point: int, fugacities: Floats, loadings: Floats) -> float:
     gases, psi = len(fugacities), 0.0
     ln_f = float_vector(gases)
@@ -147,7 +148,7 @@ def _equilibrate(isotherms: Isotherms, point: int, fugacities: Floats, loadings:
     return math.nan
 
 
-@kernel
+@inner_kernel
 def _invert(isotherms: Isotherms, point: int, gas: int, psi: float) -> tuple[float, float]:
     """ln P°, and the loading there. It starts where one site alone, read as Sips, reaches ψ."""
     ln_pressure = math.inf
@@ -169,7 +170,7 @@ def _invert(isotherms: Isotherms, point: int, gas: int, psi: float) -> tuple[flo
     return math.nan, math.nan
 
 
-@kernel
+@inner_kernel
 def _spreading_and_loading(
     isotherms: Isotherms, point: int, gas: int, ln_pressure: float
 ) -> tuple[float, float]:
@@ -182,7 +183,7 @@ def _spreading_and_loading(
     return psi, loading
 
 
-@kernel(forceinline=True)
+@inline_kernel
 def _site(isotherms: Isotherms, point: int, site: int) -> tuple[float, float, float]:
     sites, row = isotherms.sites, isotherms.which[point]
     return sites[row, site, CAPACITY], sites[row, site, AFFINITY], sites[row, site, EXPONENT]

@@ -18,6 +18,7 @@ from numpy.typing import ArrayLike
 
 from thermosweep_core.arrays import Floats
 from thermosweep_core.compiled import kernel
+from thermosweep_core.fluids.inner import inner_kernel
 
 LANGMUIR, SIPS, TOTH = range(3)
 FORMS = {"langmuir": LANGMUIR, "sips": SIPS, "toth": TOTH}
@@ -90,7 +91,7 @@ def _over_points(form: int, reduced: Floats, exponent: Floats, spreading: bool) 
     return values
 
 
-@kernel
+@inner_kernel
 def coverage(form: int, exponent: float, ln_bp: float) -> float:
     """A site's loading over its capacity. In ln(bP), since IAST can ask for P beyond 1e308."""
     if form == TOTH:
@@ -98,7 +99,7 @@ def coverage(form: int, exponent: float, ln_bp: float) -> float:
     return 1 / (1 + math.exp(-exponent * ln_bp))
 
 
-@kernel
+@inner_kernel
 def site_spreading(form: int, exponent: float, ln_bp: float) -> float:
     """A site's reduced spreading pressure over its capacity."""
     if form == TOTH:
@@ -106,12 +107,12 @@ def site_spreading(form: int, exponent: float, ln_bp: float) -> float:
     return _ln_one_plus_exp(exponent * ln_bp) / exponent
 
 
-@kernel
+@inner_kernel
 def _ln_one_plus_exp(z: float) -> float:
     return max(z, 0.0) + math.log1p(math.exp(-abs(z)))
 
 
-@kernel
+@inner_kernel
 def _toth_integral(a: float, z: float) -> float:
     """The integral of u^(a-1)/(1 - u) from 0 to w = 1/(1 + e^-z)."""
     ln_w, ln_rest = -_ln_one_plus_exp(-z), -_ln_one_plus_exp(z)
@@ -132,7 +133,7 @@ def _toth_integral(a: float, z: float) -> float:
     return total * math.exp(a * ln_w)
 
 
-@kernel
+@inner_kernel
 def _digamma(x: float) -> float:
     """By recurrence up to where the asymptotic series is exact; numba cannot cache scipy's."""
     shift = 0.0

@@ -7,6 +7,7 @@ import numpy as np
 
 from thermosweep_core.arrays import Bools, Floats
 from thermosweep_core.compiled import kernel
+from thermosweep_core.fluids.inner import inner_kernel
 from thermosweep_core.phase import curves, splitting
 from thermosweep_core.phase.curves import INTERIOR, PURE, Curve, crossings, curve
 from thermosweep_core.phase.excess_gibbs import Liquid, excess, liquid_at
@@ -64,7 +65,7 @@ def _survey(liquids: Floats, ln_pressure_ratio: Floats, found: Features) -> None
     room, scratch = np.empty(_SCAN_ROOM), np.empty((2, 2 * _MOST))
     for point in range(len(liquids)):
         liquid = liquid_at(liquids, point)
-        nodes = curves.scan_nodes(liquid, room)
+        nodes = room[: curves.scan_nodes(liquid, room)]
         crossings(Curve.INFLECTION_1, liquid, 0.0, nodes, found.inflections_1[point])
         crossings(Curve.INFLECTION_2, liquid, 0.0, nodes, found.inflections_2[point])
         _split(liquid, nodes, scratch, found, point)
@@ -82,7 +83,7 @@ def _survey(liquids: Floats, ln_pressure_ratio: Floats, found: Features) -> None
                 lists[point, k] = 1 / (1 + math.exp(-lists[point, k]))  # from u to x
 
 
-@kernel
+@inner_kernel
 def _split(liquid: Liquid, nodes: Floats, scratch: Floats, found: Features, point: int) -> None:
     """The stability is monotonic between its turning points, so no spinodal escapes them."""
     turns, edges = scratch[0], scratch[1]
@@ -98,7 +99,7 @@ def _split(liquid: Liquid, nodes: Floats, scratch: Floats, found: Features, poin
     found.converged[point] = splitting.gaps(liquid, edges[: ends + 2], found.gaps[point]) >= 0
 
 
-@kernel
+@inner_kernel
 def _azeotropes(
     liquid: Liquid, ln_ratio: float, scratch: Floats, found: Features, point: int
 ) -> None:

@@ -7,13 +7,11 @@ import math
 from enum import IntEnum, auto
 
 from thermosweep_core.arrays import Floats
-from thermosweep_core.compiled import kernel
+from thermosweep_core.fluids.inner import inner_kernel
 from thermosweep_core.phase.excess_gibbs import Liquid, excess
 
 
 class Curve(IntEnum):
-    """An enum, since numba compiles a kernel anew for each plain constant that it is given."""
-
     LN_GAMMA_RATIO = auto()  # Q'
     EXTREMUM = auto()  # Q'', zero where both ln γ are stationary
     INFLECTION_1 = auto()  # (ln γ1)''
@@ -29,7 +27,7 @@ _SCAN_STEP = 0.125
 _SCAN_MARGIN = 6.0
 
 
-@kernel
+@inner_kernel
 def curve(kind: Curve, liquid: Liquid, u: float) -> float:
     at = excess(liquid, u)
     if kind == Curve.LN_GAMMA_RATIO:
@@ -47,7 +45,7 @@ def curve(kind: Curve, liquid: Liquid, u: float) -> float:
     return (at.y - at.x) * at.second + at.x * at.y * at.third
 
 
-@kernel
+@inner_kernel
 def bisect(
     kind: Curve, liquid: Liquid, level: float, low: float, high: float, rising: bool
 ) -> float:
@@ -64,7 +62,7 @@ def bisect(
     return (low + high) / 2
 
 
-@kernel
+@inner_kernel
 def crossings(kind: Curve, liquid: Liquid, level: float, nodes: Floats, found: Floats) -> int:
     """Put in `found` the u at which a curve crosses `level` between nodes, and count them."""
     count, last_node, last_miss = 0, math.nan, 0.0
@@ -79,9 +77,9 @@ def crossings(kind: Curve, liquid: Liquid, level: float, nodes: Floats, found: F
     return count
 
 
-@kernel
-def scan_nodes(liquid: Liquid, room: Floats) -> Floats:
-    """A fine grid in u wherever the curves can turn, as a part of `room`.
+@inner_kernel
+def scan_nodes(liquid: Liquid, room: Floats) -> int:
+    """Put in `room` a fine grid in u wherever the curves can turn, and count its nodes.
 
     They do so within a few units of u = 0, and of each u = ln(q/p).
     """
@@ -92,4 +90,4 @@ def scan_nodes(liquid: Liquid, room: Floats) -> Floats:
     for step in range(steps + 1):
         room[step + 1] = low + (high - low) * step / steps
     room[0], room[steps + 2] = min(-INTERIOR, low), max(INTERIOR, high)
-    return room[: steps + 3]
+    return steps + 3

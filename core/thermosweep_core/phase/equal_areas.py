@@ -15,6 +15,7 @@ import numpy as np
 from thermosweep_core.arrays import Floats
 from thermosweep_core.compiled import kernel
 from thermosweep_core.fluids.constants import Cubic
+from thermosweep_core.fluids.inner import inner_kernel
 
 _MAX_STEPS = 200
 _LOWEST_LN_B = -690.0
@@ -60,7 +61,7 @@ def packings(shape: Shape, theta: Floats, pressure: Floats) -> tuple[Floats, Flo
     return liquid, vapor
 
 
-@kernel
+@inner_kernel
 def _coexistence(shape: Shape, theta: float) -> tuple[float, float, float]:
     """Newton's method in ln B, inside a bracket that a missing root narrows too."""
     if theta == shape.theta:
@@ -83,7 +84,7 @@ def _coexistence(shape: Shape, theta: float) -> tuple[float, float, float]:
     return math.nan, math.nan, math.nan
 
 
-@kernel
+@inner_kernel
 def _root(shape: Shape, theta: float, pressure: float, side: float) -> float:
     """The root above (`side` 1) or below (-1) the critical packing.
 
@@ -107,7 +108,7 @@ def _root(shape: Shape, theta: float, pressure: float, side: float) -> float:
     return math.nan
 
 
-@kernel
+@inner_kernel
 def _gibbs(shape: Shape, theta: float, pressure: float, packing: float) -> float:
     """G/RT, less a term that both phases share."""
     attraction = packing

@@ -15,6 +15,7 @@ import numpy as np
 
 from thermosweep_core.arrays import Floats
 from thermosweep_core.compiled import kernel
+from thermosweep_core.fluids.inner import inner_kernel
 
 _NEGLIGIBLE_RATIO = 1e-20
 
@@ -65,13 +66,13 @@ def _table(*columns: Floats | float) -> Floats:
     return np.column_stack(np.broadcast_arrays(*columns))
 
 
-@kernel
+@inner_kernel
 def liquid_at(table: Floats, point: int) -> Liquid:
     row = table[point]
     return Liquid(row[0], row[1], Term(row[2], row[3], row[4]), Term(row[5], row[6], row[7]))
 
 
-@kernel
+@inner_kernel
 def excess(liquid: Liquid, u: float) -> Excess:
     ratio = math.exp(-abs(u))
     major = 1 / (1 + ratio)

@@ -8,7 +8,7 @@ cannot arise, and no gap is too narrow to see.
 import math
 
 from thermosweep_core.arrays import Floats
-from thermosweep_core.compiled import kernel
+from thermosweep_core.fluids.inner import inner_kernel
 from thermosweep_core.phase.curves import Curve, bisect, curve
 from thermosweep_core.phase.excess_gibbs import Liquid, excess
 
@@ -18,7 +18,7 @@ _MAX_STEPS = 200
 _SLOPE = Curve.GIBBS_SLOPE
 
 
-@kernel
+@inner_kernel
 def gaps(liquid: Liquid, edges: Floats, found: Floats) -> int:
     """Put the ends of the gaps in `found`, in u, and count those ends; -1 on failure.
 
@@ -39,7 +39,7 @@ def gaps(liquid: Liquid, edges: Floats, found: Floats) -> int:
     return count
 
 
-@kernel
+@inner_kernel
 def _common_tangent(liquid: Liquid, edges: Floats, i: int, j: int) -> tuple[float, float, float]:
     """Its slope and its two ends, or NaN if branches i and j have none."""
     left_end, right_start = edges[2 * i + 1], edges[2 * j]
@@ -66,7 +66,7 @@ def _common_tangent(liquid: Liquid, edges: Floats, i: int, j: int) -> tuple[floa
     return math.nan, math.nan, math.nan
 
 
-@kernel
+@inner_kernel
 def _gibbs(liquid: Liquid, u: float) -> tuple[float, float]:
     """x, and g there."""
     at = excess(liquid, u)

@@ -11,6 +11,7 @@ import numpy as np
 
 from thermosweep_core.arrays import Floats, Ints
 from thermosweep_core.compiled import kernel
+from thermosweep_core.fluids.inner import inline_kernel, inner_kernel
 from thermosweep_core.fluids.lanes import (
     WIDTH,
     LaneArray,
@@ -94,7 +95,7 @@ def _integrate_batch(inlet: Inlet, chemistry: Chemistry, states: Floats, failure
                 failure[first + lane] = Failure.TOO_COLD.value
 
 
-@kernel
+@inner_kernel
 def _integrate(crackers: Crackers, state: LaneArray, time_left: Lanes) -> Mask:
     """Advance `state` by `time_left`, and return the lanes that proved too stiff."""
     trial, slopes = lane_vector(STATE_SIZE), lane_matrix(_STAGES, STATE_SIZE)
@@ -119,7 +120,7 @@ def _integrate(crackers: Crackers, state: LaneArray, time_left: Lanes) -> Mask:
     return stiff
 
 
-@kernel(forceinline=True)
+@inline_kernel
 def _try_step(
     crackers: Crackers, state: LaneArray, step: Lanes, slopes: LaneArray, trial: LaneArray
 ) -> Lanes:
@@ -184,7 +185,7 @@ def _derivatives_of_one(
     return _first_lane(slope)
 
 
-@kernel
+@inner_kernel
 def _into_lanes(values: Floats, state: LaneArray) -> None:
     for i in range(len(values)):
         state[i] = spread(values[i])

@@ -10,7 +10,7 @@ import math
 from typing import NamedTuple
 
 from thermosweep_core.arrays import Floats
-from thermosweep_core.compiled import kernel
+from thermosweep_core.fluids.inner import inline_kernel, inner_kernel
 from thermosweep_core.fluids.lanes import (
     WIDTH,
     LaneArray,
@@ -86,7 +86,7 @@ class Crackers(NamedTuple):
     energy: Lanes  # the value of `_energy`, which is conserved
 
 
-@kernel
+@inner_kernel
 def gather(values: Floats, first: int) -> Lanes:
     """Eight points from `first` on. Past the end the last is repeated."""
     lanes = spread(0.0)
@@ -95,7 +95,7 @@ def gather(values: Floats, first: int) -> Lanes:
     return lanes
 
 
-@kernel
+@inner_kernel
 def start(inlet: Inlet, chemistry: Chemistry, first: int, state: LaneArray) -> Crackers:
     """Load eight points, and crack their higher alkanes, which takes no time."""
     a = b = c = d = inerts = spread(0.0)
@@ -135,13 +135,13 @@ def start(inlet: Inlet, chemistry: Chemistry, first: int, state: LaneArray) -> C
     return crackers
 
 
-@kernel
+@inner_kernel
 def _arrhenius(chemistry: Chemistry, row: int, first: int, pace: Lanes) -> _Arrhenius:
     prefactor = gather(chemistry.prefactors[row], first)
     return _Arrhenius(prefactor * pace, gather(chemistry.activations[row], first))
 
 
-@kernel(forceinline=True)
+@inline_kernel
 def derivatives(crackers: Crackers, state: LaneArray, slope: LaneArray) -> None:
     """Fill `slope` with the rate of change of `state`."""
     t, steam = state[TEMPERATURE], crackers.steam
@@ -166,7 +166,7 @@ def derivatives(crackers: Crackers, state: LaneArray, slope: LaneArray) -> None:
     slope[TEMPERATURE] = -_reaction_heat(steam, slope) * per_heat_capacity
 
 
-@kernel
+@inner_kernel
 def close_energy_balance(crackers: Crackers, state: LaneArray) -> None:
     """Move the temperature to the root of the energy balance, or to NaN if it has none."""
     moving = state[TEMPERATURE] > 0
@@ -181,23 +181,23 @@ def close_energy_balance(crackers: Crackers, state: LaneArray) -> None:
     state[TEMPERATURE] = where(moving, math.nan, state[TEMPERATURE])
 
 
-@kernel(forceinline=True)
+@inline_kernel
 def _k(constant: _Arrhenius, per_t: Lanes) -> Lanes:
     return constant.prefactor * exp(-constant.activation * per_t)
 
 
-@kernel(forceinline=True)
+@inline_kernel
 def _heat_capacity(h: _Enthalpy, t: Lanes, per_t: Lanes) -> Lanes:
     return h.a + t * (2 * h.b + 3 * h.c * t) - h.d * per_t * per_t
 
 
-@kernel(forceinline=True)
+@inline_kernel
 def _reaction_heat(steam: SteamReaction, amounts: LaneArray) -> Lanes:
     made = ACETYLENE_HEAT * amounts[C2H2] + CARBON_HEAT * amounts[CARBON]
     return made + steam.heat * amounts[STEAM_EXTENT] - METHANE_HEAT * amounts[CH4]
 
 
-@kernel
+@inner_kernel
 def _energy(h: _Enthalpy, steam: SteamReaction, state: LaneArray) -> Lanes:
     """Equation V.8, with its constant terms left out."""
     t = state[TEMPERATURE]
