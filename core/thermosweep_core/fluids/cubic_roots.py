@@ -42,12 +42,12 @@ def at_pressure(
     return Bulk(temperature, pressure, density, ln_phi.T, outcome, np.zeros(count, dtype=np.int64))
 
 
-def _covolumes(form: Cubic, constants: Floats) -> Floats:
+def covolumes(form: Cubic, constants: Floats) -> Floats:
     """b of each gas, before any shift."""
     return form.omega_b * GAS_CONSTANT * constants[..., 0] / constants[..., 1]
 
 
-def _root_attractions(form: Cubic, constants: Floats, temperature: Floats) -> Floats:
+def root_attractions(form: Cubic, constants: Floats, temperature: Floats) -> Floats:
     """sqrt(a/RT) of each gas, as (gases, points)."""
     critical_temperature, critical_pressure, m, _ = constants.T
     root_reduced = np.sqrt(temperature / critical_temperature)
@@ -67,8 +67,8 @@ def _solve(
 ) -> tuple[Floats, Floats]:
     """The density and ln phi. Gases lie along the first axis, and are summed in their order."""
     ideal = pressure / (GAS_CONSTANT * temperature)
-    b_each, c_each = _covolumes(form, constants).T, constants[:, :, 3].T
-    roots = _root_attractions(form, constants, temperature)
+    b_each, c_each = covolumes(form, constants).T, constants[:, :, 3].T
+    roots = root_attractions(form, constants, temperature)
     weighted = y * roots
     a_each = ideal * roots * sum(part * (1 - k) for part, k in zip(weighted, kij.T, strict=True))
     a, covolume = sum(y * a_each), sum(y * b_each)

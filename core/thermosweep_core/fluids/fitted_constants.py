@@ -70,8 +70,15 @@ PER_GAS: dict[str, dict[str, Constants]] = {
 UNIVERSAL: dict[str, Constants] = {
     "msphct": {"b1": 1.5381, "b2": -9.3104, "b3": 22.1192, "b4": -15.8379},
     "prg": {
-        **{"a0": 1.4, "a1": 0.092687, "a2": 0.18011, "a3": -0.030748, "a4": -0.33149},
-        **{"q1": 2.6192, "q2": 2.0, "q3": 7.3708, "q4": 1.0},
+        "a0": 1.4,
+        "a1": 0.092687,
+        "a2": 0.18011,
+        "a3": -0.030748,
+        "a4": -0.33149,
+        "q1": 2.6192,
+        "q2": 2.0,
+        "q3": 7.3708,
+        "q4": 1.0,
     },
 }
 # The thesis has no nitrogen parameters for the hard chains, and omits MSPHCT's b1 to b4. This

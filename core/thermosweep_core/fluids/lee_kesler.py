@@ -175,7 +175,7 @@ def _outer_root(fluid: _Isotherm, target: float, liquid: bool) -> float:
             return math.nan
         if pressure <= target if liquid else pressure >= target:
             return _root_between(fluid, target, min(x, outer), max(x, outer))
-        if x == _CRITICAL_X or not pressure == pressure:
+        if x == _CRITICAL_X or math.isnan(pressure):
             return math.nan
         outer = x
         x = max(x - _STRIDE, _CRITICAL_X) if liquid else min(x + _STRIDE * min(x, 1), _CRITICAL_X)

@@ -37,8 +37,8 @@ def at_pressure(
     bulk = Bulk.empty(temperature, len(gases))
     bulk.pressure[:], bulk.density[:] = pressure, pressure / (GAS_CONSTANT * temperature)
     flash = _gas_flash if gas_root else _stable_flash
-    _fill(bulk, gases, fractions, pressure, flash, fugacities)
-    return bulk._replace(pressure=pressure)
+    _fill(bulk, gases, fractions, flash, fugacities)
+    return bulk
 
 
 def at_density(
@@ -50,19 +50,21 @@ def at_density(
 ) -> Bulk:
     bulk = Bulk.empty(temperature, len(gases))
     bulk.pressure[:], bulk.density[:] = density * GAS_CONSTANT * temperature, density
-    _fill(bulk, gases, fractions, density, _density_flash, fugacities)
-    return bulk._replace(density=density)
+    _fill(bulk, gases, fractions, _density_flash, fugacities)
+    return bulk
 
 
 def _fill(
     bulk: Bulk,
     gases: Sequence[str],
     fractions: Floats,
-    given: Floats,
     flash: Callable[[Any, float, float], None],
     fugacities: bool,
 ) -> None:
     """Replace the ideal gas in `bulk` by the real one."""
+    given, found, read = bulk.pressure, bulk.density, CoolProp.AbstractState.rhomolar
+    if flash is _density_flash:
+        given, found, read = bulk.density, bulk.pressure, CoolProp.AbstractState.p
     thin = bulk.density < _VACUUM
     bulk.ln_phi[thin] = 0.0
     present = (fractions > 0) @ (1 << np.arange(len(gases)))
@@ -72,19 +74,20 @@ def _fill(
         points = np.flatnonzero((present == bits) & ~thin)
         temperatures, ys = bulk.temperature[points], fractions[points][:, columns]
         inputs = (points.tolist(), temperatures.tolist(), given[points].tolist(), ys.tolist())
-        extreme = []
+        mixture = len(columns) > 1
         for point, temperature, value, y in zip(*inputs, strict=True):
-            if len(y) > 1:
+            if mixture:
                 state.set_mole_fractions(y)
-            if outcome := _outcome(flash, state, temperature, value, len(y) > 1):
+            if outcome := _outcome(flash, state, temperature, value, mixture):
                 bulk.outcome[point] = outcome
                 continue
-            bulk.pressure[point], bulk.density[point] = state.p(), state.rhomolar()
+            found[point] = read(state)
             if fugacities:
                 bulk.ln_phi[point] = _ln_phi(state, gases, columns, y)
-            if not (state.Tmin() <= temperature <= state.Tmax() and state.p() <= state.pmax()):
-                extreme.append(point)
-        bulk.caveats[extreme] = EXTRAPOLATED
+        if not mixture:
+            outside = (temperatures < state.Tmin()) | (temperatures > state.Tmax())
+            bulk.caveats[points[outside | (bulk.pressure[points] > state.pmax())]] = EXTRAPOLATED
+    bulk.outcome[(bulk.outcome == OK) & ~(found >= 0)] = OUT_OF_RANGE
 
 
 def _state(gases: tuple[str, ...], purpose: str = "flash") -> Any:
@@ -101,9 +104,7 @@ def _outcome(flash: Any, state: Any, temperature: float, value: float, mixture: 
         return UNSTABLE
     except (ValueError, RuntimeError):
         return NOT_CONVERGED if mixture else OUT_OF_RANGE
-    if state.phase() == CoolProp.iphase_twophase:
-        return UNSTABLE
-    return OK if state.p() > 0 and state.rhomolar() > 0 else OUT_OF_RANGE
+    return UNSTABLE if state.phase() == CoolProp.iphase_twophase else OK
 
 
 def _imposed(state: Any, phase: Any, inputs: Any, value: float, temperature: float) -> None:

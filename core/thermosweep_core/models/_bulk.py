@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from thermosweep_core.arrays import Floats
 from thermosweep_core.fluids import cubic_roots, fitted_constants, outcome
 from thermosweep_core.fluids.constants import CUBICS, GAS_CONSTANT
+from thermosweep_core.fluids.cubic_convexity import never_splits
 from thermosweep_core.fluids.state import EXTRAPOLATED, NOT_STABLE, Bulk
 from thermosweep_core.models import _fluid
 from thermosweep_core.models._fluid import FluidParameters, check_names
@@ -174,10 +175,10 @@ class _Request:
     def _lee_kesler(self, gases: Sequence[str], fractions: Floats) -> Bulk:
         from thermosweep_core.fluids import lee_kesler
 
-        constants, kij, *state = self._by_point(gases, fractions)
+        constants, kij, temperature, given, _ = self._by_point(gases, fractions)
         if self.at_density:
-            return lee_kesler.at_density(constants, kij, *state)
-        return lee_kesler.at_pressure(constants, kij, *state, gas_root=self.gas_root)
+            return lee_kesler.at_density(constants, kij, temperature, given, fractions)
+        return lee_kesler.at_pressure(constants, kij, temperature, given, fractions, self.gas_root)
 
     def _helmholtz(self, gases: Sequence[str], fractions: Floats) -> Bulk:
         form = None if self.at_density else CUBICS.get(self.parameters.equation)
@@ -185,9 +186,12 @@ class _Request:
         if len(gases) > 1 and not self.gas_root:
             tested = sum(column > 0 for column in fractions.T) > 1
         if form:
+            constants, kij, temperature, pressure, _ = self._by_point(gases, fractions)
             found = cubic_roots.at_pressure(
-                form, *self._by_point(gases, fractions), gas_root=self.gas_root
+                form, constants, kij, temperature, pressure, fractions, self.gas_root
             )
+            if tested.any():
+                tested &= ~never_splits(form, constants, kij, temperature)
             if not tested.any():
                 return found
         from thermosweep_core.fluids import bulk
