@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from thermosweep_core.models.model import Column, Model, Pieces, Points
     from thermosweep_core.models.parameters import Parameters, Unit
     from thermosweep_core.models.rows import Rows
+    from thermosweep_core.pyrolysis.plant import plant_balance
     from thermosweep_core.study.status import Status
 
 __all__ = [
@@ -51,6 +52,7 @@ __all__ = [
     "evaluate",
     "fit",
     "local",
+    "plant_balance",
     "read_isotherm",
 ]
 
@@ -69,6 +71,7 @@ _HOMES = {
     "thermosweep_core.models.model": ["Column", "Model", "Pieces", "Points"],
     "thermosweep_core.models.parameters": ["Parameters", "Unit"],
     "thermosweep_core.models.rows": ["Rows"],
+    "thermosweep_core.pyrolysis.plant": ["plant_balance"],
     "thermosweep_core.study.status": ["Status"],
 }
 

@@ -26,7 +26,8 @@ def test_a_script_needs_no_main_guard_and_may_run_an_event_loop(machine):
         "print('begun')\n"
         "async def cell():\n"  # as in a notebook
         "    client = ts.local(1)\n"  # and never closed
-        "    print(client.submit(ts.Study('probe', parameters={'x': 4})).wait().results().to_pandas().y[0])\n"
+        "    run = client.submit(ts.Study('probe', parameters={'x': 4}))\n"
+        "    print(run.wait().results().to_pandas().y[0])\n"
         "asyncio.run(cell())\n"
     )
     assert machine.start("script", sys.executable, "script.py").wait(120) == 0
@@ -68,7 +69,8 @@ def test_the_stack_is_closed_to_others_and_heals_itself(here):
         listening = {c.laddr for c in sockets if c.status == "LISTEN"}
         assert {f"http://{address.ip}:{address.port}" for address in listening} == {client.url}
         supervisor = next(p for p in here.processes() if p.cmdline()[-1].endswith("supervisor"))
-        assert len(programs := supervisor.children()) == 3
+        programs = supervisor.children()
+        assert len(programs) == 3
         for program in programs:
             program.kill()
         assert_whole(run, study)

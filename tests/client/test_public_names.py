@@ -8,7 +8,9 @@ import thermosweep as ts
 PUBLIC = {
     "Client",
     "Column",
+    "Fit",
     "InputError",
+    "Isotherm",
     "Model",
     "Parameters",
     "Pieces",
@@ -23,7 +25,10 @@ PUBLIC = {
     "ThermosweepError",
     "Unit",
     "evaluate",
+    "fit",
     "local",
+    "plant_balance",
+    "read_isotherm",
 }
 
 

@@ -157,7 +157,7 @@ def test_tuning_to_an_equations_own_data_returns_it(equation):
     measured = {name: true[name] for name in ("liquid_volume", "vapor_volume", "latent_heat")}
     measured["pressure"] = true["saturation_pressure"]
     for tuning in TUNINGS[1:]:
-        row = point(**conditions, tuning=tuning, measured=measured)
+        row = point(**conditions, tuning=tuning, tune_to=measured)
         assert (row["a"], row["b"]) == approx((true["a"], true["b"]), rel=1e-10)
 
 
@@ -170,7 +170,7 @@ def test_the_measured_zc_matches_the_liquid():
 def test_an_estimated_latent_heat_is_declared():
     row = point(fluid="benzene", temperature=353.25, tuning="pressure-heat")
     assert row["status"] == "ok"
-    assert "measured.latent_heat" in row["message"]
+    assert "tune_to.latent_heat" in row["message"]
     # Benzene boils at 353.25 K, taking 30.7 kJ/mol.
     assert row["saturation_pressure"] == approx(101325, rel=0.005)
     assert row["latent_heat"] == approx(30.7e3, rel=0.02)
@@ -213,14 +213,14 @@ def test_supercritical_is_an_error_when_fixed_and_a_status_when_swept():
     ],
 )
 def test_impossible_data_give_a_status(tuning, measured):
-    assert point(temperature=373.15, tuning=tuning, measured=measured)["status"] == "out_of_range"
+    assert point(temperature=373.15, tuning=tuning, tune_to=measured)["status"] == "out_of_range"
 
 
 @pytest.mark.parametrize(
     ("parameters", "words"),
     [
         ({"fluid": "methanl"}, "did you mean 'methanol'"),
-        ({"fluid": "carbon dioxide", "tuning": "pressure"}, "fluid.wagner.*measured.pressure"),
+        ({"fluid": "carbon dioxide", "tuning": "pressure"}, "fluid.wagner.*tune_to.pressure"),
         (
             {"fluid": {"critical_temperature": 400, "critical_pressure": 5e6}, "equation": "pr"},
             "acentric_factor",
@@ -234,3 +234,10 @@ def test_bad_input(parameters, words):
 
 def test_the_example():
     assert (support.example("methanol-tuning").to_pandas().status == "ok").all()
+
+
+def test_cases_carry_both_data_to_tune_to_and_data_to_compare_with():
+    cases = {"tune_to.pressure [bar]": [3.5], "measured_saturation_pressure [bar]": [3.5]}
+    fixed = {"fluid": "methanol", "temperature": 373.15, "equation": "pr", "tuning": "pressure"}
+    summary = ts.evaluate(ts.Study("saturation", parameters=fixed, cases=cases)).summary()
+    assert summary["deviations"]["saturation_pressure"]["aad"] == pytest.approx(0, abs=1e-9)

@@ -162,3 +162,16 @@ def test_no_row_is_ok_with_an_output_that_is_not_finite():
     table = rows("probe", {"x": 1e300}, grid={"gain": [1, 1e300]})
     assert table.status.tolist() == ["ok", "not_finite"]
     assert table.y.isna().tolist() == [False, True]
+
+
+def test_what_one_case_is_given_another_may_compute():
+    state = {"equation": "ideal", "temperature": 300, "composition": "N2"}
+    table = rows(parameters=state, cases=[{"pressure": 300 * R}, {"density": 2}])
+    np.testing.assert_allclose(table[["pressure", "density"]], [[300 * R, 1], [600 * R, 2]])
+
+
+def test_a_gas_in_an_axis_answers_to_its_name():
+    cracker = {"feed": "lean", "inlet_temperature": 2000, "residence_time": "4 ms"}
+    table = rows("pyrolysis", cracker, grid={"feed.hydrogen": [0, 1]})
+    assert table.feed_H2.tolist() == [0, 1]
+    np.testing.assert_allclose(table.conversion, [0.217469, 0.251492], rtol=1e-5)

@@ -19,6 +19,7 @@ def main(scheduler_file: Path, workers: int) -> None:
         key.touch(mode=0o600)
         key.write_text(temporary.tls_client_key + temporary.tls_client_cert)
     scheduler_file.unlink(missing_ok=True)
+    unannounced = scheduler_file.with_suffix(".starting")  # until every worker is up
     # Dask opens HTTP ports even with no dashboard. They would show tasks to other users.
     dask.config.set({f"distributed.{role}.http.routes": [] for role in ("scheduler", "worker")})
     stopping = threading.Event()
@@ -31,10 +32,11 @@ def main(scheduler_file: Path, workers: int) -> None:
         security=security(scheduler_file),
         dashboard_address="127.0.0.1:0",
         worker_dashboard_address="127.0.0.1:0",
-        scheduler_kwargs={"scheduler_file": str(scheduler_file), "dashboard": False},
+        scheduler_kwargs={"scheduler_file": str(unannounced), "dashboard": False},
         dashboard=False,
         silence_logs=logging.WARNING,
     ):
+        unannounced.rename(scheduler_file)
         stopping.wait()
 
 

@@ -83,7 +83,7 @@ class SaturationParameters(Parameters):
     """The cubic equation of state."""
     tuning: Annotated[str, OneOf("none", "pressure", "pressure-volume", "pressure-heat")] = "none"
     """Fit a to the vapour pressure, or a and b to it and the liquid volume or the latent heat."""
-    measured: Measured = Field(default_factory=Measured)
+    tune_to: Measured = Field(default_factory=Measured)
     """Data to tune to, in place of the fluid's correlations."""
     estimate_volumes: bool = False
     """Tune to volumes estimated with the fluid's measured Zc, whatever volumes are at hand."""
@@ -94,7 +94,7 @@ class SaturationParameters(Parameters):
 
     @model_validator(mode="after")
     def _has_what_it_needs(self) -> Self:
-        fluid, measured = self.fluid, self.measured
+        fluid, measured = self.fluid, self.tune_to
         needed = {"wagner": ["pressure"], "critical_compressibility": []}
         if self.tuning == "none":
             if self.equation in ("srk", "pr") and fluid.acentric_factor is None:
@@ -104,7 +104,7 @@ class SaturationParameters(Parameters):
             needed["wagner"] += ["latent_heat", "vapor_volume"]
             needed["critical_compressibility"] += ["liquid_volume"]
         for constant, properties in needed.items():
-            lacking = [f"measured.{name}" for name in properties if getattr(measured, name) is None]
+            lacking = [f"tune_to.{name}" for name in properties if getattr(measured, name) is None]
             if lacking and getattr(fluid, constant) is None:
                 problem = f"tuning: {self.tuning} needs this, or else {' and '.join(lacking)}"
                 raise InputError(problem, f"fluid.{constant}")

@@ -118,7 +118,7 @@ def _tuned(
     else:
         heat = data.latent_heat
         if np.isnan(heat).any():
-            rows.note(np.isnan(heat), "with no measured.latent_heat, it is from tuning: pressure")
+            rows.note(np.isnan(heat), "with no tune_to.latent_heat, it is from tuning: pressure")
             heat = _else(heat, clapeyron(saturation.tuned_to_pressure(base, pressure)))
         liquid = liquid_volume(p.fluid.critical_compressibility)
         vapor = _else(data.vapor_volume, liquid + heat / (temperature * pressure_slope))
@@ -133,7 +133,7 @@ def _tuned(
 
 def _measurements(p: SaturationParameters, points: Points) -> Saturation:
     """What was measured at each point, NaN for the rest."""
-    given = [getattr(p.measured, name) for name in Measured.model_fields]
+    given = [getattr(p.tune_to, name) for name in Measured.model_fields]
     data = Saturation(*(points.array(np.nan if value is None else value) for value in given))
     if p.tuning == "pressure-heat" and p.fluid.preset == "methanol":
         data = Saturation(

@@ -14,6 +14,7 @@ from pydantic.fields import FieldInfo
 
 from thermosweep_core.arrays import Bools, Floats
 from thermosweep_core.errors import InputError, shown
+from thermosweep_core.gases import formula
 from thermosweep_core.models.parameters import PerGas, Unit, known_key
 from thermosweep_core.study.validation import explained
 
@@ -103,7 +104,8 @@ class Slot:
             origin, arguments = typing.get_origin(kind) or kind, typing.get_args(kind)
             try:
                 if isinstance(origin, type) and issubclass(origin, BaseModel):
-                    name = known_key(key, list(origin.model_fields), "parameter")
+                    spelt = formula(key) if formula(key) in origin.model_fields else key
+                    name = known_key(spelt, list(origin.model_fields), "parameter")
                     field = origin.model_fields[name]
                     return Slot(
                         Annotated[field.annotation, *field.metadata, None], self, name, field

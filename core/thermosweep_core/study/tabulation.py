@@ -36,6 +36,9 @@ def tabulated(plan: Plan, batch: Batch, rows: Rows) -> pa.Table:
 
     _fail_non_finite(batch, rows)
     ok = rows.ok
+    for slot in plan.inputs:  # what one case is given, another may compute
+        if columns[slot.column] is None and slot.is_number:
+            columns[slot.column] = _array(rows.values.get(slot.column), "float", ok)
     for name, column in plan.outputs.items():
         columns[name] = _array(rows.values.get(name), column.kind, ok)
     statuses, messages = zip(*rows.verdicts, strict=True)
