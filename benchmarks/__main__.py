@@ -24,6 +24,7 @@ def _verdict(figure: Figure) -> str:
 
 
 def main(names: list[str]) -> None:
+    sys.path.append(str(Path(__file__).parents[1] / "tests" / "plugin"))  # the probe models
     for library in ("OMP", "OPENBLAS", "MKL", "NUMBA"):
         os.environ[f"{library}_NUM_THREADS"] = "1"
     found = sorted(Path(__file__).parent.glob("bench_*.py"))
