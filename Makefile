@@ -1,12 +1,15 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --constraint constraints.txt
+# As pip does for a wheel. Where Python may not write bytecode, each process would compile anew.
+BYTECODE := $(BIN)/python -m compileall -q clients core service workers
 
 .PHONY: demo test lint bench docs pins
 
 ## Run the ternary example on a private stack.
 demo: .venv/.product
 	$(BIN)/thermosweep run examples/ternary.yaml --out out/ternary.parquet
+	$(BIN)/thermosweep report examples/ternary.yaml --out out/ternary.html
 
 ## Most tests wait on other processes, so there are more runners than cores.
 test: .venv/.development
@@ -35,8 +38,10 @@ $(BIN)/pip:
 
 .venv/.product: pyproject.toml constraints.txt | $(BIN)/pip
 	$(INSTALL) --editable .
+	$(BYTECODE)
 	@touch $@
 
 .venv/.development: pyproject.toml constraints.txt | $(BIN)/pip
 	$(INSTALL) --editable '.[dask,mpi,cantera,dev]'
+	$(BYTECODE)
 	@touch $@ .venv/.product

@@ -5,6 +5,7 @@ import re
 import weakref
 from typing import TYPE_CHECKING, Self
 
+from thermosweep._pages import fragment
 from thermosweep._run import Run
 from thermosweep._transport import Transport
 from thermosweep_core.errors import InputError, require_extras, shown
@@ -51,6 +52,11 @@ class Client:
     def url(self) -> str:
         return self._transport.url
 
+    @property
+    def dashboard_url(self) -> str:
+        """For a browser. That of a private stack signs in by itself, so keep it to yourself."""
+        return f"{self.url}/" + (f"#token={self._stack.token}" if self._stack else "")
+
     def submit(self, study: "Study", *, weight: float | None = None) -> Run:
         """Queue a study. One that was submitted before is resumed, or returned if it finished.
 
@@ -92,6 +98,9 @@ class Client:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _repr_html_(self) -> str:
+        return fragment("client", self.url, self.dashboard_url, bool(self._stack))
 
     def __repr__(self) -> str:
         return f"<Client of {'a private stack at ' if self._stack else ''}{self.url}>"

@@ -37,6 +37,7 @@ class _InMemory:
 
     def __init__(self, plan: Plan, tables: list[pa.Table]) -> None:
         self.layout: Layout = plan.layout
+        self.stored, self.chunk_points = [range(plan.points)], plan.points
         self._document = plan.document
         self._tables = tables
 

@@ -1,20 +1,25 @@
 """The rows of a study, wherever they are."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Protocol
 
 import pyarrow as pa
 
+from thermosweep._pages import fragment
 from thermosweep._saving import save_tables
 from thermosweep._summary import Summary
-from thermosweep_core.errors import InputError, shown
+from thermosweep_core.errors import InputError, ThermosweepError, shown
 from thermosweep_core.results import export
 from thermosweep_core.study.layout import Layout
 
 if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
+    from matplotlib.figure import Figure
+
+_POINTS_SHOWN = 5
 
 
 class Source(Protocol):
@@ -23,6 +28,8 @@ class Source(Protocol):
     layout: Layout
     partial: bool
     location: str
+    stored: list[range]
+    chunk_points: int
 
     def tables(self, columns: Sequence[str], start: int, stop: int) -> Iterator[pa.Table]: ...
     def definition(self) -> dict[str, Any]: ...
@@ -99,6 +106,28 @@ class Results:
             raise InputError("this study has no replicates; add `sample` to it")
         return _frame(self._source.replicates(), partial=False)
 
+    def plot(
+        self,
+        y: str | Sequence[str] | None = None,
+        *,
+        x: str | None = None,
+        by: str | None = None,
+        at: Mapping[str, Any] | None = None,
+        kind: str | None = None,
+    ) -> "Figure":
+        """A matplotlib figure. Whatever is left out is chosen to suit the study.
+
+            results.plot("excess_CO2", x="pressure", by="equation", at={"temperature": "40 degC"})
+
+        `y` names the outputs, drawn as heights or as colours. `by` gives a line or a triangle for
+        each value of an axis, or the vertical axis of a map. `at` holds axes at their nearest
+        values. `kind` is lines, map, ternary, histogram, scatter, profile, parity or bars.
+        """
+        from thermosweep_core.results.figures.drawing import draw
+        from thermosweep_core.results.figures.view import choose
+
+        return draw(self._source, choose(self._source, y, x=x, by=by, at=at, kind=kind))
+
     def _selection(
         self, columns: Sequence[str] | None, points: range | None
     ) -> tuple[pa.Schema, Iterator[pa.Table]]:
@@ -109,6 +138,15 @@ class Results:
         schema = export.marked(self._layout.schema_of(names), partial=self.partial)
         tables = self._source.tables(names, points.start, min(points.stop, self._layout.points))
         return schema, (table.replace_schema_metadata(schema.metadata) for table in tables)
+
+    def _repr_html_(self) -> str:
+        shown = [column for column in self._layout.columns if column.kind[-1] != "s"]
+        rows = []
+        with suppress(ThermosweepError):  # the client may have been closed
+            table = self.to_arrow([column.name for column in shown], points=range(_POINTS_SHOWN))
+            rows = [list(row.values()) for row in table.slice(0, _POINTS_SHOWN).to_pylist()]
+        stored = sum(map(len, self._source.stored))
+        return fragment("results", self._layout, stored, [c.label for c in shown], rows)
 
     def __repr__(self) -> str:
         layout = self._layout

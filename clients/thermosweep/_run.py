@@ -3,7 +3,8 @@
 import time
 from typing import TYPE_CHECKING, Any, Self
 
-from thermosweep._progress import progress_display
+from thermosweep._pages import fragment
+from thermosweep._progress import described, progress_display
 from thermosweep_core.errors import RunError, ServiceError
 from thermosweep_core.study.status import State, Status
 
@@ -103,6 +104,9 @@ class Run:
         answer = self._client._transport.json(method, self._path + action, **options)
         self._last = Status.model_validate(answer)
         return self._last
+
+    def _repr_html_(self) -> str:
+        return fragment("run", self._last, described(self._last, with_state=False))
 
     def __repr__(self) -> str:
         last = self._last

@@ -28,20 +28,20 @@ class StoredRows:
         self.layout = Layout.model_validate(found["layout"])
         self.location: str = found["location"]
         self.versions: dict[str, str] = found["versions"]
-        self._chunk_points: int = found["chunk_points"]
-        self._ranges = [range(*ends) for ends in found["stored"]]
-        stored = sum(map(len, self._ranges))
+        self.chunk_points: int = found["chunk_points"]
+        self.stored = [range(*ends) for ends in found["stored"]]
+        stored = sum(map(len, self.stored))
         self.partial = stored < self.layout.points
         if self.partial:
             extent = f"{stored:,} of {self.layout.points:,} points"
             warnings.warn(f"these results are partial: {extent}", stacklevel=3)
 
     def tables(self, columns: Sequence[str], start: int, stop: int) -> Iterator[pa.Table]:
-        cells = self._chunk_points * self.layout.rows_per_point * len(columns)
-        page = self._chunk_points * min(max(_PAGE_CELLS // cells, 1), _CHUNKS_PER_PAGE)
-        for stored in self._ranges:
+        cells = self.chunk_points * self.layout.rows_per_point * len(columns)
+        page = self.chunk_points * min(max(_PAGE_CELLS // cells, 1), _CHUNKS_PER_PAGE)
+        for stored in self.stored:
             first, last = max(stored.start, start), min(stored.stop, stop)
-            for edge in range(first - first % self._chunk_points, last, page):
+            for edge in range(first - first % self.chunk_points, last, page):
                 yield self._page(columns, max(edge, first), min(edge + page, last))
 
     def _page(self, columns: Sequence[str], start: int, stop: int) -> pa.Table:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from thermosweep._files.study_files import read_study, with_files_read
+from thermosweep._pages import fragment
 from thermosweep_core.errors import InputError, located, unknown
 from thermosweep_core.study.description import describe_plan
 from thermosweep_core.study.plan import KEYS, Plan
@@ -82,6 +83,9 @@ class Study:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _restored, (self._plan.document,)
+
+    def _repr_html_(self) -> str:
+        return fragment("study", self.plan())
 
     def __repr__(self) -> str:
         return f"<Study {self.name!r}: {self.model}, {self.points:,} points, id {self.id}>"

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from thermosweep._cli import catalogue, files, running, servers, studies
+from thermosweep._cli import catalogue, figures, files, running, servers, studies
 
 # Plain help, because the formatted kind triples the time that --help takes.
 app = typer.Typer(
@@ -51,6 +51,8 @@ app.command()(studies.cancel)
 app.command()(studies.retry)
 app.command()(studies.delete)
 app.command()(studies.fetch)
+app.command()(figures.plot)
+app.command()(figures.report)
 app.command()(files.convert)
 app.command()(files.fit)
 app.command()(servers.doctor)

@@ -9,6 +9,7 @@ import typer
 
 from thermosweep._cli.common import AsJson, StudyFile, show
 from thermosweep._text import counted, duration, number, size, table
+from thermosweep_core import examples as shipped
 from thermosweep_core.errors import InputError, unknown
 
 
@@ -78,10 +79,9 @@ def examples(
     as_json: AsJson = False,
 ) -> None:
     """List the example studies, or copy some to start from."""
-    folder = _examples_folder()
-    found = {path.stem: path for path in sorted(folder.glob("*.yaml"))}
+    folder, found = shipped.folder(), shipped.by_name()
     if not names:
-        shows = {name: _first_comment(path) for name, path in found.items()}
+        shows = {name: shipped.first_comment(path) for name, path in found.items()}
         text = table(["example", "shows"], list(shows.items()))
         listed = [{"name": name, "shows": line} for name, line in shows.items()]
         show(as_json, listed, f"{text}\n\nTo copy one: thermosweep examples NAME")
@@ -89,22 +89,10 @@ def examples(
     wanted = list(found) if "all" in names else [name.removesuffix(".yaml") for name in names]
     for name in set(wanted) - set(found):
         raise InputError(unknown("example", name, found))
-    texts = "".join(found[name].read_text(encoding="utf-8") for name in wanted)
-    data = [path for path in folder.glob("data/*") if path.name in texts or "all" in names]
+    named = {path for name in wanted for path in shipped.data_files(found[name])}
+    data = [path for path in folder.glob("data/*") if path in named or "all" in names]
     copies = _copied([*(found[name] for name in wanted), *data], folder, out)
     show(as_json, copies, "\n".join(f"Wrote {path}" for path in copies))
-
-
-def _examples_folder() -> Path:
-    """The checkout's own if this runs from one; a wheel carries a copy."""
-    checkout = Path(__file__).parents[3] / "examples"
-    if (checkout.parent / "pyproject.toml").exists() and checkout.exists():
-        return checkout
-    return Path(__file__).parents[1] / "_examples"
-
-
-def _first_comment(path: Path) -> str:
-    return path.read_text(encoding="utf-8").partition("\n")[0].lstrip("# ")
 
 
 def _copied(files: list[Path], source: Path, target: Path) -> list[Path]:

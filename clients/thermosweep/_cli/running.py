@@ -48,6 +48,8 @@ def run(
         study = Study.load(study_file)
         submitted = client.submit(study, weight=weight)
         _announce(submitted)
+        if sys.stderr.isatty() and not submitted._last.state.ended:  # no log may hold the token
+            print(f"Watch it at {client.dashboard_url}", file=sys.stderr)
         results = submitted.wait().results()
         summary, location = results.summary(), results._source.location
         if out:

@@ -1,0 +1,192 @@
+"""Figures of one quantity against another: lines, bands, scatter and profiles."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch
+
+from thermosweep_core.arrays import Floats
+from thermosweep_core.results.figures.canvas import (
+    FAILED,
+    MARKERS,
+    MUTED,
+    Canvas,
+    Series,
+    colour_of,
+    label_axis,
+    make_logarithmic,
+    positions,
+)
+from thermosweep_core.results.figures.labels import Scale, shared_words, words_for
+from thermosweep_core.results.figures.slices import Slice
+from thermosweep_core.results.figures.view import View, abscissa, deviations_of
+from thermosweep_core.study.layout import MEASURED
+
+_X = "horizontal position"
+_BANDS = {"95 % of replicates": (0.025, 0.975, 0.18), "50 % of replicates": (0.25, 0.75, 0.3)}
+_SPARSE = 15  # a line of so few points shows each one
+_MARKS_PER_LINE = 6
+_LOPSIDED = 100  # the largest value over the median, past which the axis is logarithmic
+
+
+def lines(canvas: Canvas, rows: Slice, view: View) -> None:
+    assert view.x and view.along
+    groups = _panel_outputs(rows, view)
+    for panel, outputs in zip(canvas.panels(len(groups)), groups, strict=True):
+        x = positions(panel, "x", rows, view.x, view.along.kind)
+        placed = replace(rows, columns=rows.columns | {_X: x})
+        values = np.concatenate([rows[name] for name in outputs])
+        scale = _set_up_height(panel, rows, outputs, values)
+        for number, (name, series) in enumerate(_strokes(canvas, placed, view, outputs)):
+            _curve(canvas, panel, view, series, name, scale.size, number)
+        if len(failed := np.unique(x[rows.failed])):
+            foot = np.full(len(failed), 0.02)
+            panel.plot(failed, foot, transform=panel.get_xaxis_transform(), **FAILED)
+            panel.update_datalim([(failed[0], 1), (failed[-1], 1)], updatey=False)
+    canvas.explain_failures(rows)
+
+
+def _panel_outputs(rows: Slice, view: View) -> list[list[str]]:
+    """Outputs share a panel if they are alike, unless the colours are needed for the series."""
+    groups: dict[Any, list[str]] = {}
+    present = [name for name in view.y if _has_values(rows[name])] or view.y[:1]
+    for name in present:
+        unit, word = rows.layout.by_name[name].unit, name.partition("_")[0]
+        kinship = (unit, word if word == "sigma" or not unit else "")
+        groups.setdefault(name if view.series else kinship, []).append(name)
+    return list(groups.values())
+
+
+def _has_values(values: np.ndarray) -> bool:
+    return any(map(len, values)) if values.dtype == object else bool(np.isfinite(values).any())
+
+
+def _strokes(
+    canvas: Canvas, rows: Slice, view: View, outputs: list[str]
+) -> Iterator[tuple[str, Series]]:
+    """Each line of a panel: its output, and its rows and looks."""
+    if view.series or len(view.y) == 1:
+        yield from ((outputs[0], series) for series in canvas.series(rows, view.series))
+        return
+    for name in outputs:
+        number = view.y.index(name)
+        yield name, Series(words_for(name), rows, colour_of(number), MARKERS[number])
+
+
+def _set_up_height(panel: Axes, rows: Slice, outputs: list[str], values: Floats) -> Scale:
+    columns = [rows.layout.by_name[name] for name in outputs]
+    scale = Scale.of(columns[0].unit, values)
+    label_axis(panel.yaxis, scale.label(shared_words(columns)))
+    values = values[np.isfinite(values)]
+    if len(values) and values.min() > 0 and values.max() > _LOPSIDED * np.median(values):
+        if values.min() > values.max() * 1e-12:
+            make_logarithmic(panel, "y", values)
+    return scale
+
+
+def _curve(
+    canvas: Canvas, panel: Axes, view: View, series: Series, name: str, unit: float, number: int
+) -> None:
+    assert view.along and view.x
+    rows, style = series.rows, {"color": series.colour}
+    if view.along.kind == "cases":
+        rows = rows.where(np.argsort(rows[_X], kind="stable"))
+    x, y, infeasible = rows[_X], rows[name] / unit, rows.infeasible
+    is_named = rows.layout.by_name[view.x].kind in ("text", "bool")
+    if MEASURED + name in rows.columns:
+        hollow = {"marker": series.marker or "o", "linestyle": "none", "markerfacecolor": "none"}
+        panel.plot(x, rows[MEASURED + name] / unit, **hollow, **style)
+        canvas.explain("measured", color=MUTED, **hollow | {"marker": "o"})
+        series = series._replace(marker="")
+    if view.kind == "scatter":
+        dots = {"marker": "o", "linestyle": "none", "markersize": 3, "markeredgewidth": 0}
+        _stroke(canvas, panel, series, x, y, infeasible, dots | {"alpha": 0.6, "rasterized": True})
+        return
+    if rows.layout.replicates and "replicate" not in view.at:
+        x, y, infeasible = _bands(canvas, panel, rows, view, y, series.colour, is_named)
+    elif sigma := next((n for n in deviations_of(rows.layout, name) if _has_values(rows[n])), None):
+        spread = rows[sigma] / unit
+        _band(panel, x, y - spread, y + spread, series.colour, 0.25, is_named)
+        canvas.explain("± 1 standard deviation", Patch(color=MUTED, alpha=0.25, linewidth=0))
+    steps = np.diff(x[np.isfinite(x)])
+    doubles_back = view.along.kind in ("cases", "simplex") and (steps == 0).any()
+    if is_named or doubles_back:
+        looks = {"marker": series.marker or "o", "linestyle": "none", "markersize": 5}
+    elif len(x) <= _SPARSE:
+        looks = {"marker": series.marker or "o", "markersize": 4}
+    else:  # staggered marks show each of several lines that coincide
+        gap = len(x) // _MARKS_PER_LINE
+        marks = slice(number * gap // 4 % gap, None, gap)
+        looks = {"marker": series.marker, "markersize": 5, "markevery": marks}
+    _stroke(canvas, panel, series, x, y, infeasible, looks)
+
+
+def _stroke(
+    canvas: Canvas,
+    panel: Axes,
+    series: Series,
+    x: Floats,
+    y: Floats,
+    infeasible: np.ndarray,
+    looks: dict[str, Any],
+) -> None:
+    looks = {"color": series.colour, "linewidth": 1.9, **looks}
+    panel.plot(x, np.where(infeasible, np.nan, y), **looks)
+    canvas.explain(series.label, **looks | {"markevery": None})
+    if infeasible.any():
+        faint: dict[str, Any] = {"linestyle": ":", "linewidth": 1.2}
+        if looks.get("linestyle") == "none":
+            faint = {"linestyle": "none", "marker": "+", "markersize": 5}
+        else:
+            infeasible = np.convolve(infeasible, [1, 1, 1])[1:-1] > 0  # to join up with the rest
+        panel.plot(x, np.where(infeasible, y, np.nan), color=series.colour, **faint)
+        canvas.explain("infeasible", color=MUTED, **faint)
+
+
+def _bands(
+    canvas: Canvas, panel: Axes, rows: Slice, view: View, y: Floats, colour: Any, is_named: bool
+) -> tuple[Floats, Floats, np.ndarray]:
+    """Draws the spread of the replicates, and returns their median."""
+    assert view.along
+    codes = replace(rows, columns=rows.columns | {"": rows.entries[view.along.name]}).codes([""])
+    groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+
+    def quantile(values: Floats, level: float) -> Floats:
+        kept = (values[group][np.isfinite(values[group])] for group in groups)
+        return np.array([np.quantile(some, level) if len(some) else np.nan for some in kept])
+
+    x = quantile(rows[_X], 0.5)
+    for label, (low, high, alpha) in _BANDS.items():
+        _band(panel, x, quantile(y, low), quantile(y, high), colour, alpha, is_named)
+        canvas.explain(label, Patch(color=MUTED, alpha=alpha, linewidth=0))
+    return x, quantile(y, 0.5), quantile(rows.infeasible.astype(float), 0.5) > 0.5
+
+
+def _band(
+    panel: Axes, x: Floats, low: Floats, high: Floats, colour: Any, alpha: float, apart: bool
+) -> None:
+    if apart:
+        panel.vlines(x, low, high, color=colour, alpha=alpha, linewidth=10)
+    else:
+        panel.fill_between(x, low, high, color=colour, alpha=alpha, linewidth=0)
+
+
+def profile(canvas: Canvas, rows: Slice, view: View) -> None:
+    groups = _panel_outputs(rows, view)
+    for panel, outputs in zip(canvas.panels(len(groups)), groups, strict=True):
+        along = abscissa(rows.layout, outputs[0])
+        across = Scale.of(rows.layout.by_name[along].unit, np.concatenate(list(rows[along])))
+        label_axis(panel.xaxis, across.label(words_for(along)))
+        values = np.concatenate([cell for name in outputs for cell in rows[name]])
+        columns = [rows.layout.by_name[name] for name in outputs]
+        scale = Scale.of(columns[0].unit, values)
+        label_axis(panel.yaxis, scale.label(shared_words(columns)))
+        for name, series in _strokes(canvas, rows, view, outputs):
+            x, y = series.rows[along][0] / across.size, series.rows[name][0] / scale.size
+            if len(x) == len(y) > 0:
+                infeasible = np.full(len(x), series.rows.infeasible[0])
+                _stroke(canvas, panel, series, x, y, infeasible, {})
+    canvas.explain_failures(rows)

@@ -1,0 +1,107 @@
+"""Columns and values in the words and units that a figure uses."""
+
+import re
+from collections.abc import Sequence
+from os.path import commonprefix
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from thermosweep_core.study.layout import ColumnLayout
+
+_MULTIPLES = {  # smallest first
+    "Pa": {"Pa": 1, "kPa": 1e3, "MPa": 1e6},
+    "1/Pa": {"1/MPa": 1e-6, "1/kPa": 1e-3, "1/Pa": 1},
+    "m": {"nm": 1e-9, "µm": 1e-6, "mm": 1e-3, "m": 1},
+    "s": {"ns": 1e-9, "µs": 1e-6, "ms": 1e-3, "s": 1},
+    "kg": {"mg": 1e-6, "g": 1e-3, "kg": 1},
+    "m3": {"cm3": 1e-6, "L": 1e-3, "m3": 1},
+    "m3/kg": {"cm3/g": 1e-3},
+    "m3/mol": {"cm3/mol": 1e-6, "L/mol": 1e-3, "m3/mol": 1},
+    "mol/m3": {"mol/m3": 1, "mol/L": 1e3},
+    "J/mol": {"J/mol": 1, "kJ/mol": 1e3},
+}
+_PHRASES = {
+    r"(absolute|excess)": r"\1 loading",
+    r"(absolute|excess)_total": r"total \1 loading",
+    r"(?:bin_)?(absolute|excess)_([A-Z]\w*)": r"\1 loading of \2",
+    r"(?:composition|y)_(\w+)": r"mole fraction of \1",
+    r"x_([A-Z]\w*)": r"adsorbed fraction of \1",
+    r"selectivity_([^_]+)_([^_]+)": r"selectivity, \1 over \2",
+    r"(yield|mean_density)_([A-Z]\w*)": r"\1 of \2",
+    r"mean_density_total": "mean density",
+    r"z": "compressibility factor",
+    r"ln_phi_(\w+)": r"ln φ of \1",
+    r"sigma_analytic": "standard deviation, first order",
+    r"sigma_monte_carlo": "standard deviation, Monte Carlo",
+    r"profile_z": "distance from the wall",
+    r"profile_density_(\w+)": r"local density of \1",
+    r"profile_(\w+)": r"\1",
+    r"bin_width": "pore width",
+    r"bin_share": "share of the loading",
+    r"gap_count": "miscibility gaps",
+    r"azeotrope_count": "azeotropes",
+}
+_QUANTITIES = {"mol/kg": "loading", "mol": "amount", "K": "temperature", "Pa": "pressure"}
+_FORMULA = re.compile(r"\b(?:[A-Z][a-z]?\d*)+\b")
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+_POWERS = str.maketrans("23469", "²³⁴⁶⁹")
+_LONGEST_VALUE = 32
+
+
+class Scale(NamedTuple):
+    """A unit in which some values read well, and its size in SI."""
+
+    symbol: str
+    size: float
+
+    @classmethod
+    def of(cls, unit: str, values: Any) -> "Scale":
+        multiples = _MULTIPLES.get(unit, {unit: 1})
+        symbol = next(iter(multiples))
+        if len(multiples) > 1:
+            largest = np.abs(values[np.isfinite(values)]).max(initial=0)
+            fitting = [name for name, size in multiples.items() if largest >= size]
+            symbol = fitting[-1] if fitting else symbol if largest else unit
+        powers = re.sub(r"(?<=[A-Za-z])\d", lambda digit: digit[0].translate(_POWERS), symbol)
+        return cls(powers, multiples[symbol])
+
+    def label(self, words: str) -> str:
+        return f"{capitalised(words)} [{self.symbol or '–'}]"
+
+    def text(self, value: Any) -> str:
+        if isinstance(value, str):
+            return shortened(value, _LONGEST_VALUE)
+        return "none" if np.isnan(value) else f"{value / self.size:.4g} {self.symbol}".strip()
+
+
+def words_for(name: str) -> str:
+    for pattern, phrase in _PHRASES.items():
+        if match := re.fullmatch(pattern, name):
+            name = match.expand(phrase)
+            break
+    return _FORMULA.sub(lambda formula: formula[0].translate(_SUBSCRIPTS), name.replace("_", " "))
+
+
+def shared_words(columns: Sequence[ColumnLayout]) -> str:
+    """For an axis that several columns of one unit share."""
+    phrases = [words_for(column.name).removeprefix("total ").split() for column in columns]
+    if len(phrases) == 1:
+        return words_for(columns[0].name)
+    common = " ".join(commonprefix(phrases)).removesuffix(" of").rstrip(",")
+    return common or _QUANTITIES.get(columns[0].unit, "value")
+
+
+def capitalised(words: str) -> str:
+    """Symbols such as a12 and ln stay as they are."""
+    first = words.partition(" ")[0].rstrip(",")
+    return words[0].upper() + words[1:] if first.isalpha() and len(first) > 2 else words
+
+
+def shortened(text: str, width: int) -> str:
+    return text if len(text) <= width else text[: width - 1] + "…"
+
+
+def literal(text: str) -> str:
+    """Text that matplotlib will not read as mathematics."""
+    return text.replace("$", r"\$")
