@@ -45,7 +45,7 @@ class Run:
                 waited = time.monotonic() - started
                 if timeout is not None and waited >= timeout:
                     raise TimeoutError(f"study {self.id} is {self._last.state} after {timeout:g} s")
-                time.sleep(min(0.03 + waited / 200, 1.0))
+                time.sleep(_poll_seconds(self._last, waited, timeout))
                 self.status()
             show(self._last)
         if self._last.state is State.CANCELLED:
@@ -112,3 +112,9 @@ class Run:
         last = self._last
         done = f"{last.points_done:,} of {last.points:,} points"
         return f"<Run {last.id} {last.name!r}: {last.state}, {done} when last seen>"
+
+
+def _poll_seconds(status: Status, waited: float, timeout: float | None) -> float:
+    """Seldom in the middle of a study, where asking only takes time from the workers."""
+    left = waited / 10 if status.seconds_left is None else min(status.seconds_left, waited)
+    return min(0.04 + left / 4, 1.0, (timeout or 10) / 10)

@@ -7,10 +7,12 @@ Here each signature has its own file, named after all the sources that it was bu
 """
 
 import contextlib
+import fcntl
 import hashlib
 import os
 import pickle
 import re
+import time
 from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
@@ -18,10 +20,12 @@ from typing import Any, TypeVar, cast, overload
 
 import numba
 from numba.core import caching, serialize, types
+from numba.core.runtime import rtsys
 
 from thermosweep_core import notices
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_LONGEST_WAIT_SECONDS = 90
 _PACKAGE = Path(__file__).parent
 _IMPORT = re.compile(r"^from (thermosweep_core[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
@@ -38,7 +42,7 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
 
     def compiled(function: _Function) -> _Function:
         dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
-        if not numba.config.DISABLE_JIT:
+        if dispatcher is not function:  # as it is under NUMBA_DISABLE_JIT
             dispatcher._cache = _Cache(function)
         return cast(_Function, dispatcher)
 
@@ -50,6 +54,11 @@ class _Cache(caching.FunctionCache):
         super().__init__(function)
         self._cache_file = _CacheFiles(function, Path(self.cache_path))
 
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """Numba would first import all that it can compile: 0.4 s that finished code never needs."""
+        rtsys.initialize(context)
+        return self._load_overload(signature, context)
+
 
 class _CacheFiles:
     """Stands in for numba's index and data files."""
@@ -57,20 +66,39 @@ class _CacheFiles:
     def __init__(self, function: Callable[..., Any], writable: Path) -> None:
         self._function = function
         self._writable = writable
+        self._turn = contextlib.ExitStack()
         # An image may hold kernels compiled beside their source, on a read-only root.
         self._folders = (Path(function.__code__.co_filename).parent / "__pycache__", writable)
 
     def load(self, key: tuple[Any, ...]) -> Any:
-        name = ".".join(self._name(key))
+        """None tells numba to compile. One process does, while any others wait for its file."""
+        stem, version = self._name(key)
+        if (found := self._read(f"{stem}.{version}")) is None:
+            notices.compiling()
+            self._take_turn(stem)
+            if (found := self._read(f"{stem}.{version}")) is not None:
+                self._turn.close()
+        return found
+
+    def _read(self, name: str) -> Any:
         for folder in self._folders:
             with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
                 return pickle.loads((folder / name).read_bytes())
-        notices.compiling()
         return None
+
+    def _take_turn(self, stem: str) -> None:
+        self._turn.close()
+        deadline = time.monotonic() + _LONGEST_WAIT_SECONDS
+        with contextlib.suppress(OSError):  # without a lock, work is doubled and no more
+            lock = self._turn.enter_context((self._writable / f"{stem}.lock").open("a"))
+            while time.monotonic() < deadline:
+                with contextlib.suppress(BlockingIOError):
+                    return fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                time.sleep(0.05)
 
     def save(self, key: tuple[Any, ...], data: Any) -> None:
         stem, version = self._name(key)
-        with contextlib.suppress(OSError):  # a full disk costs a recompilation, not the result
+        with self._turn, contextlib.suppress(OSError):  # a full disk only costs a recompilation
             for stale in self._writable.glob(f"{stem}.*.kernel"):
                 stale.unlink(missing_ok=True)
             scratch = self._writable / f"{stem}.{os.urandom(8).hex()}.tmp"
@@ -91,10 +119,10 @@ class _CacheFiles:
 
 def _record_classes(argument: Any) -> Iterator[type]:
     """The named tuples among a kernel's arguments: their modules may overload what it calls."""
-    if isinstance(argument, types.BaseNamedTuple):
+    if isinstance(argument, types.NamedTuple | types.NamedUniTuple):
         yield argument.instance_class
     if isinstance(argument, tuple | list | types.BaseTuple):
-        for member in argument:
+        for member in cast(Any, argument):
             yield from _record_classes(member)
 
 

@@ -11,6 +11,7 @@ from pathlib import Path
 
 # A worker is one process per core, so no library may start threads of its own.
 ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
+CHUNKS_PER_SLOT = 4  # at least, so that a small study uses every process and ends evenly
 _PR_SET_PDEATHSIG = 1
 
 

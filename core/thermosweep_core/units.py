@@ -56,7 +56,7 @@ def to_si(value: object, si_unit: str, *, difference: bool = False) -> float:
     if isinstance(value, str):
         number = _parse(value, si_unit, difference)
     elif isinstance(value, numbers.Real) and not isinstance(value, bool):
-        number = float(value) if abs(value) < 1e308 else math.inf
+        number = math.inf if isinstance(value, int) and abs(value) > 1e308 else float(value)
     else:
         raise InputError(f"expected {_expected(si_unit)}, got {shown(value)}")
     if not math.isfinite(number):

@@ -87,7 +87,7 @@ class Ledger:
         script = resources.files(__package__).joinpath("ledger.lua").read_text(encoding="utf-8")
         self._script = client.register_script(script)
 
-    def _move(self, move: str, study: str, bitmap: bytes = b"", **given: Any) -> Any:
+    def _move(self, move: str, study: str, bitmap: bytes = b"", /, **given: Any) -> Any:
         keys = [*(_key(study, name) for name in _OWN_KEYS), *_SHARED_KEYS]
         return self._script(keys, [move, study, json.dumps(given), bitmap])
 

@@ -21,8 +21,6 @@ MAX_CHUNK_CELLS = 2**22
 _CELLS_OF_A_LIST = 100
 # A chunk that fans out must be long enough to pay for spreading it, or for starting its ranks.
 _LENGTHENING = {"none": 1, "dask": 8, "mpi": 30}
-_FEWEST_CHUNKS = 8
-_CHUNKS_PER_SLOT = 4
 _LIBRARIES = ("thermosweep", "numpy", "scipy", "numba", "CoolProp", "pyarrow")
 
 
@@ -63,12 +61,12 @@ def model_offer(model: Any) -> str:
     return f"{model.name}@{model.version}"
 
 
-def new_manifest(plan: "Plan", slots: int, chunk_seconds: float) -> Manifest:
+def new_manifest(plan: "Plan", fewest_chunks: int, chunk_seconds: float) -> Manifest:
     return Manifest(
         format=FORMAT,
         created=datetime.now(UTC),
         layout=plan.layout,
-        chunk_points=_chunk_points(plan, slots, chunk_seconds),
+        chunk_points=_chunk_points(plan, fewest_chunks, chunk_seconds),
         seconds_per_point=plan.seconds_per_point,
         queue=QUEUES[plan.fanout],
         needs=[model_offer(plan.model), *sorted(plan.extras)],
@@ -79,10 +77,10 @@ def new_manifest(plan: "Plan", slots: int, chunk_seconds: float) -> Manifest:
     )
 
 
-def _chunk_points(plan: "Plan", slots: int, chunk_seconds: float) -> int:
+def _chunk_points(plan: "Plan", fewest_chunks: int, chunk_seconds: float) -> int:
     layout = plan.layout
     cells = sum(_CELLS_OF_A_LIST if c.kind.endswith("s") else 1 for c in layout.columns)
-    fewest = max(_FEWEST_CHUNKS, _CHUNKS_PER_SLOT * slots) if plan.fanout == "none" else 1
+    fewest = fewest_chunks if plan.fanout == "none" else 1
     wanted = min(
         chunk_seconds * _LENGTHENING[plan.fanout] / plan.seconds_per_point,
         min(MAX_CHUNK_ROWS, MAX_CHUNK_CELLS / cells) / layout.rows_per_point,

@@ -25,6 +25,7 @@ class Settings(BaseSettings):
     read_token: SecretStr | None = None
     max_studies: int = Field(default=1000, ge=1)
     chunk_seconds: float = Field(default=1.0, gt=0)
+    min_chunks: int = Field(default=8, ge=1)
     lease_seconds: float = Field(default=10.0, ge=1)
     time_limit: float = Field(default=600.0, ge=1)
     dask_scheduler: str | None = None

@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, Literal
 
 from thermosweep_core.errors import ServiceError, shown
+from thermosweep_core.host import CHUNKS_PER_SLOT
 from thermosweep_core.study.status import State, Status
 from thermosweep_service.ledger import Ledger, Progress, connect
 from thermosweep_service.manifest import Manifest, new_manifest
@@ -39,7 +40,8 @@ class Studies:
             if new := not stored.exists():
                 self._require_room()
                 slots = sum(worker.slots for worker in self.roster.live())
-                manifest = new_manifest(plan, slots, self.settings.chunk_seconds)
+                fewest = max(self.settings.min_chunks, CHUNKS_PER_SLOT * slots)
+                manifest = new_manifest(plan, fewest, self.settings.chunk_seconds)
                 if new := stored.create(manifest, plan.document):
                     stored.add_event("submitted")
                     log.info("submitted", extra={"study": plan.id})
@@ -70,8 +72,8 @@ class Studies:
         ids = self._ids()
         workers, now, statuses = self.roster.live(), self.ledger.now(), []
         for study, fields in zip(ids, self.ledger.states(ids), strict=True):
-            if fields := self._current(study, fields):
-                statuses.append(status_of(study, fields, workers, now))
+            if current := self._current(study, fields):
+                statuses.append(status_of(study, current, workers, now))
         return sorted(statuses, key=lambda status: status.created, reverse=True)
 
     def manifest(self, study: str) -> Manifest:

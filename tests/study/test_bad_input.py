@@ -110,6 +110,7 @@ def test_a_bad_study_is_refused_in_words(keys, words):
         ('{"model": "eos", "model": "dra"}', "given twice"),
         ("grid:\n\tpressure: [1]", "line 2.*spaces"),
         ("model: !!python/object/apply:os.getpid []", "not valid YAML"),
+        ("model: eos\ncases:\n" + "  - {x: 1}\n" * (10**6 + 1) + "seed: 1", "1,000,001 cases"),
         ("", "a study is a mapping"),
         (" " * (64 * 2**20 + 1), "64 MB"),
     ],

@@ -14,7 +14,7 @@ from typing import IO, TYPE_CHECKING
 from thermosweep._local import programs
 from thermosweep._local.supervisor import REFUSED
 from thermosweep_core.errors import InputError, ServiceError, ThermosweepError, has_extra, shown
-from thermosweep_core.host import usable_cores
+from thermosweep_core.host import CHUNKS_PER_SLOT, usable_cores
 
 if TYPE_CHECKING:
     from thermosweep._client import Client
@@ -52,6 +52,8 @@ class Stack:
             settings["THERMOSWEEP_DASK_SCHEDULER"] = str(folder / "dask.json")
         if workers:
             running.append(programs.worker(slots=workers))
+            # A study is planned before these workers have had time to report.
+            settings.setdefault("THERMOSWEEP_MIN_CHUNKS", str(CHUNKS_PER_SLOT * max(workers, 2)))
         self._log: IO[bytes] | None = None
         if private:
             settings["THERMOSWEEP_PRIVATE_FOLDER"] = str(folder)

@@ -3,12 +3,15 @@
 import datetime
 import json
 import os
+import re
 from collections.abc import Mapping
 from typing import Any
 
-from thermosweep_core.errors import InputError, shown
+from thermosweep_core.errors import InputError, located, shown
 from thermosweep_core.study import limits
 
+_CASES = re.compile(r"^cases:[^\n]*\n( *)- ", re.MULTILINE)
+_NEXT_KEY = re.compile(r"\n\w")
 _NUMBERS = {int, float}
 
 
@@ -47,6 +50,7 @@ def _parse_yaml(text: str) -> Any:
     from ruamel.yaml.composer import MaxDepthExceededError
     from ruamel.yaml.error import YAMLError
 
+    _count_listed_cases(text)
     yaml = YAML(typ="safe", pure=True)
     yaml.max_depth = limits.MAX_DEPTH + 1
     try:
@@ -66,6 +70,15 @@ def _parse_yaml(text: str) -> Any:
         raise _yaml_error(error) from None
     except (AssertionError, LookupError, AttributeError) as error:  # a tag that its value misfits
         raise InputError(f"not valid YAML: {error!r}") from None
+
+
+def _count_listed_cases(text: str) -> None:
+    """Parsing a million lines of YAML takes minutes; counting them does not."""
+    if (opening := _CASES.search(text)) is not None:
+        following = _NEXT_KEY.search(text, opening.end())
+        end = following.start() if following else len(text)
+        with located("cases"):
+            limits.check_cases(text.count(f"\n{opening[1]}- ", opening.start(), end))
 
 
 def _yaml_error(error: Exception) -> InputError:

@@ -87,7 +87,7 @@ class Listed(Factor):
 
     def _add_numbers(self, slot: Slot, values: list[Any], given_in: str | None) -> None:
         column = numbers(values, slot.unit or Unit(), given_in)
-        for entry in np.flatnonzero(~slot.allows(column) & ~np.isnan(column))[:1]:
+        for entry in np.flatnonzero(~slot.allows(column) & ~np.isnan(column))[:1].tolist():
             problem = f"{shown(values[entry])} is out of range; it must be {slot.allowed}"
             raise _at_entry(entry, InputError(problem))
         self.slots.append(slot)
@@ -104,7 +104,7 @@ class Listed(Factor):
         given = ~np.isnan(matrix).all(axis=0)
         matrix[np.isnan(matrix) & given] = 0.0
         if slot.marker(PerGas).fractions:
-            for entry in np.flatnonzero(abs(matrix.sum(axis=0) - 1) > 5e-15):
+            for entry in np.flatnonzero(abs(matrix.sum(axis=0) - 1) > 5e-15).tolist():
                 try:
                     fractions = dict(zip(names, matrix[:, entry].tolist(), strict=True))
                     matrix[:, entry] = list(normalised(fractions).values())

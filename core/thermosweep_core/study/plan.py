@@ -148,7 +148,7 @@ class Plan:
 
     def _entries(self, index: Ints) -> list[Ints]:
         """Each point's place along each factor."""
-        entries = []
+        entries: list[Ints] = []
         for factor in reversed(self.factors):
             slower = index // factor.size
             entries.insert(0, index - slower * factor.size)

@@ -22,7 +22,8 @@ def _mixed(key: _Words, counter: _Words) -> _Words:
 
 
 def _keys(seed: int, dimension: int, count: int) -> _Words:
-    return np.random.SeedSequence(seed, spawn_key=(dimension,)).generate_state(count, np.uint64)
+    sequence = np.random.SeedSequence(seed, spawn_key=(dimension,))
+    return sequence.generate_state(count, np.uint64).astype(np.uint64)
 
 
 def _random(replicates: Ints, count: int, dimensions: int, seed: int) -> Floats:

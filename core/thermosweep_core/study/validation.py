@@ -32,10 +32,9 @@ def _place(finding: ErrorDetails, given: Any) -> tuple[list[str], Any]:
     """The location without pydantic's labels of union members, and the value as it was typed."""
     path = []
     for key in finding["loc"]:
-        if (isinstance(given, list) and isinstance(key, int) and key < len(given)) or (
-            isinstance(given, Mapping) and key in given
-        ):
-            given = given[key]
+        members = dict(enumerate(given)) if isinstance(given, list) else given
+        if isinstance(members, Mapping) and key in members:
+            given = members[key]
         elif isinstance(key, str) and _is_label(key):
             continue
         else:

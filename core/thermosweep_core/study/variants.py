@@ -106,7 +106,7 @@ def balanced(parameters: Parameters, lone_fractions: tuple[Slot, ...]) -> Parame
     for path in {slot.path[:-1] for slot in lone_fractions}:
         fractions = value_at(parameters, path)
         lone = [slot.key for slot in lone_fractions if slot.path[:-1] == path]
-        remainder = 1 - sum(fractions[gas] for gas in lone)
+        remainder = 1 - np.asarray(sum(fractions[gas] for gas in lone))
         remainder = np.where(abs(remainder) < 1e-14, 0.0, remainder)
         others = sum(value for gas, value in fractions.items() if gas not in lone)
         with np.errstate(divide="ignore", invalid="ignore"):
