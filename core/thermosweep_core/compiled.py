@@ -55,7 +55,7 @@ class _Cache(caching.FunctionCache):
         self._cache_file = _CacheFiles(function, Path(self.cache_path))
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        """Numba would first import all that it can compile: 0.4 s that finished code never needs."""
+        """Numba would first import all that it can compile, which finished code never needs."""
         rtsys.initialize(context)
         return self._load_overload(signature, context)
 
@@ -93,7 +93,8 @@ class _CacheFiles:
             lock = self._turn.enter_context((self._writable / f"{stem}.lock").open("a"))
             while time.monotonic() < deadline:
                 with contextlib.suppress(BlockingIOError):
-                    return fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                    fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                    return
                 time.sleep(0.05)
 
     def save(self, key: tuple[Any, ...], data: Any) -> None:
