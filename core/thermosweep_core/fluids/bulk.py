@@ -24,6 +24,7 @@ from thermosweep_core.fluids.stability import check_stability
 from thermosweep_core.fluids.state import NOT_STABLE, Bulk
 
 _VACUUM = 1e-100  # mol/m3, below which every gas is ideal to the last bit
+_FULLEST = 1 - 1e-7  # of the ceiling; nearer to a pole, the density no longer fixes the pressure
 
 
 def at_pressure(
@@ -69,7 +70,7 @@ def _at_pressure(
             density = gas_density(fluid, ideal, y) if gas_root else stable_density(fluid, ideal, y)
             fill_ln_phi(fluid, ideal, density, y, ln_phi)
         bulk.density[point] = density
-        if math.isnan(density):
+        if not (density < _FULLEST * ceiling(fluid, y) and math.isfinite(ln_phi[0])):
             bulk.outcome[point] = OUT_OF_RANGE
 
 

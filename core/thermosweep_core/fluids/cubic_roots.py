@@ -9,7 +9,7 @@ import numpy as np
 from thermosweep_core.arrays import Floats
 from thermosweep_core.fluids.constants import GAS_CONSTANT, Cubic
 from thermosweep_core.fluids.outcome import OUT_OF_RANGE
-from thermosweep_core.fluids.state import Bulk
+from thermosweep_core.fluids.state import Bulk, over_gases
 
 _BLOCK = 4096
 _MAX_POLISH = 1e-4  # relative; a longer Newton step comes from a double root, and would mislead
@@ -71,13 +71,13 @@ def _solve(
     roots = root_attractions(form, constants, temperature)
     weighted = y * roots
     a_each = ideal * roots * sum(part * (1 - k) for part, k in zip(weighted, kij.T, strict=True))
-    a, covolume = sum(y * a_each), sum(y * b_each)
+    a, covolume = over_gases(y * a_each), over_gases(y * b_each)
     b = covolume * ideal
     z = _compressibility(form, a, b, gas_root)
     relative = b_each / covolume
     ln_phi = relative * (z - 1) - np.log(z - b) - (2 * a_each - a * relative) * _g(form, z, b)
     if c_each.any():
-        z, ln_phi = z - sum(y * c_each) * ideal, ln_phi - c_each * ideal
+        z, ln_phi = z - over_gases(y * c_each) * ideal, ln_phi - c_each * ideal
     return ideal / z, ln_phi
 
 

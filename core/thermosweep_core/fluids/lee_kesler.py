@@ -15,7 +15,7 @@ from thermosweep_core.arrays import Floats
 from thermosweep_core.compiled import kernel
 from thermosweep_core.fluids.constants import GAS_CONSTANT
 from thermosweep_core.fluids.outcome import OUT_OF_RANGE, UNSTABLE
-from thermosweep_core.fluids.state import Bulk
+from thermosweep_core.fluids.state import Bulk, over_gases
 
 # b1 to b4, c1 to c4, d1, d2, beta and gamma.
 _SIMPLE = (
@@ -108,7 +108,11 @@ def _mixed(constants: Floats, kij: Floats, y: Floats) -> _PseudoFluid:
         mean = (edges + edges[j]) / 2
         pair = y[j] * mean * mean * mean
         volumes, energies = volumes + pair, energies + pair * roots * roots[j] * (1 - kij.T[j])
-    volume, energy, omega = sum(y * volumes), sum(y * energies), sum(y * omegas)
+    volume, energy, omega = (
+        over_gases(y * volumes),
+        over_gases(y * energies),
+        over_gases(y * omegas),
+    )
     temperature, zc = energy / volume, 0.2905 - 0.085 * omega
     ln_volume_slopes = 2 * (volumes / volume - 1)
     ln_temperature_slopes = 2 * (energies / energy - 1) - ln_volume_slopes
@@ -245,7 +249,7 @@ def _reduced_pressures(temperature: Floats, x: Floats, omega: Floats) -> Floats:
         ideal, low, high = x[point] * temperature[point], 1e-30, 1e3
         for _ in range(60):
             trial = math.sqrt(low * high)
-            z = _reduced_state(temperature[point], trial * ideal, omega[point], np.bool_(False))[0]
+            z = _reduced_state(temperature[point], trial * ideal, omega[point], False)[0]
             low, high = (trial, high) if z > trial else (low, trial)
         pressures[point] = high * ideal
     return pressures

@@ -11,6 +11,11 @@ from thermosweep_core.fluids.constants import GAS_CONSTANT
 EXTRAPOLATED, NOT_STABLE = 1, 2
 
 
+def over_gases(values: Floats) -> Floats:
+    """The sum along the first axis, in order, so that its bits do not depend on the batch."""
+    return sum(values[1:], values[0])
+
+
 class Bulk(NamedTuple):
     """One entry a point. Where `outcome` is not OK, the numbers mean nothing."""
 

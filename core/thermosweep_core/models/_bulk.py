@@ -17,7 +17,8 @@ from thermosweep_core.fluids.constants import CUBICS, GAS_CONSTANT
 from thermosweep_core.fluids.cubic_convexity import never_splits
 from thermosweep_core.fluids.state import EXTRAPOLATED, NOT_STABLE, Bulk
 from thermosweep_core.models import _fluid
-from thermosweep_core.models._fluid import FluidParameters, check_names
+from thermosweep_core.models._fluid import FluidParameters
+from thermosweep_core.models._fluid import check_names as check_names
 from thermosweep_core.models._fluid_constants import (
     EQUATIONS,
     HARD_CHAINS,
@@ -32,9 +33,8 @@ from thermosweep_core.models.model import Points, Refusal
 from thermosweep_core.models.parameters import OneOf
 from thermosweep_core.models.rows import Rows
 
-__all__ = ["BulkParameters", "Equation", "bulk_state", "check_names", "cost", "refusals", "report"]
-
 Equation = Annotated[str, OneOf(*EQUATIONS)]
+Root = Annotated[str, OneOf("stable", "gas")]
 Fractions = Mapping[str, Any]
 """By gas, a float or an array over points."""
 
@@ -120,9 +120,9 @@ def bulk_state(
     for group in [[gas] for gas in usable] if parameters.equation in HARD_CHAINS else [usable]:
         if (rows := points.array(sum(composition[gas] for gas in group)) > 0).any():
             part = request.solve({gas: composition[gas] if group[1:] else 1.0 for gas in group})
-            for whole, values in zip(bulk, part, strict=True):
-                columns = [gases.index(gas) for gas in group]
-                whole[np.ix_(rows, columns) if whole.ndim == 2 else rows] = values[rows]
+            bulk.ln_phi[np.ix_(rows, np.isin(gases, group))] = part.ln_phi[rows]
+            for name in ("pressure", "density", "outcome", "caveats"):
+                getattr(bulk, name)[rows] = getattr(part, name)[rows]
     return bulk
 
 
@@ -184,7 +184,7 @@ class _Request:
         form = None if self.at_density else CUBICS.get(self.parameters.equation)
         tested = np.zeros(len(fractions), dtype=bool)
         if len(gases) > 1 and not self.gas_root:
-            tested = sum(column > 0 for column in fractions.T) > 1
+            tested = np.count_nonzero(fractions, axis=1) > 1
         if form:
             constants, kij, temperature, pressure, _ = self._by_point(gases, fractions)
             found = cubic_roots.at_pressure(

@@ -46,7 +46,7 @@ _COMMON = (
 _COVARIANCE = Column(
     "covariance",
     "mol2/kg2",
-    "Covariance of the replicates' excess with that of each step",
+    "Covariance of the replicates' excess with that of each step; 0 for a failed step",
     kind="floats",
     optional=True,
 )

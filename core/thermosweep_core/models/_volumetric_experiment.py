@@ -178,6 +178,7 @@ def _gas(p: VolumetricParameters, names: tuple[str, ...]) -> Gas:
             temperature,
             None if wanted == "pressure" else given,
             density=given,
+            gas_root=p.root == "gas",
             fugacities=wanted == "ln_phi",
         )
         return np.where(sound & (bulk.outcome == OK), getattr(bulk, wanted).T, np.nan).T

@@ -112,6 +112,8 @@ class VolumetricParameters(_bulk.BulkParameters):
     """The mole fractions of a mixture that is dosed."""
     equation: _bulk.Equation = REFERENCE
     """The equation of state of the gas."""
+    root: _bulk.Root = "stable"
+    """`gas` takes the gas wherever the equation has one, as for readings close to saturation."""
     temperature: Temperature
     """Of the sample cell."""
     sample_mass: Annotated[float, Unit("kg"), Field(gt=0)]

@@ -14,7 +14,7 @@ from thermosweep_core.fluids.state import Bulk
 from thermosweep_core.models import _bulk
 from thermosweep_core.models._fluid_constants import HARD_CHAINS, REFERENCE, constants, lacking
 from thermosweep_core.models.model import Column, Model, Points, Refusal
-from thermosweep_core.models.parameters import Composition, OneOf, Pressure, Temperature, Unit
+from thermosweep_core.models.parameters import Composition, Pressure, Temperature, Unit
 from thermosweep_core.models.rows import Rows
 
 
@@ -27,7 +27,7 @@ class EosParameters(_bulk.BulkParameters):
     """Molar density. Give this or `pressure`."""
     composition: Composition
     """Mole fractions, or the name of a pure gas."""
-    root: Annotated[str, OneOf("stable", "gas")] = "stable"
+    root: _bulk.Root = "stable"
     """At a given pressure, `gas` takes the gas wherever there is one, with no stability test."""
     deviation: bool = False
     """Whether to compare Z with that of the `reference` equation."""

@@ -10,7 +10,8 @@ from pydantic import BaseModel
 
 from thermosweep_core.adsorption.volumetric import solubility
 from thermosweep_core.adsorption.volumetric.experiment import FIXED_PRESSURE
-from thermosweep_core.arrays import Floats
+from thermosweep_core.arrays import Floats, Ints
+from thermosweep_core.fluids.constants import CRITICAL_POINTS, GAS_CONSTANT
 from thermosweep_core.models import _bulk
 from thermosweep_core.models._volumetric_columns import columns, first_order, monte_carlo
 from thermosweep_core.models._volumetric_experiment import Experiment, helium_parameters
@@ -25,6 +26,7 @@ Tallies = list["Tally | None"]
 """One for each point."""
 
 _STEPS_PER_BLOCK = 2**23  # replicates times steps
+_CRITICAL_Z = 0.27
 _ISOTHERM_TEMPERATURE_MARGIN = 5.0  # K
 
 
@@ -45,7 +47,7 @@ class _Point:
     parameters: VolumetricParameters = field(compare=False)
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=32)
 def _prepared(point: _Point) -> Experiment:
     """Every block of a point, and their merger, needs the same reduction and polynomials."""
     return Experiment(point.parameters)
@@ -70,10 +72,10 @@ def _block(p: VolumetricParameters, points: Points, number: int) -> Tallies:
     from thermosweep_core.adsorption.volumetric.normals import stream
 
     count = min(_block_size(p), p.replicates - number * _block_size(p))
+    prepared = (experiment.replicates for experiment in _experiments(p, points))
     return [
-        experiment.replicates
-        and experiment.replicates.block(stream(points.seed, index, number), count)
-        for index, experiment in zip(points.index.tolist(), _experiments(p, points), strict=True)
+        replicates.block(stream(points.seed, index, number), count) if replicates else None
+        for index, replicates in zip(points.index.tolist(), prepared, strict=True)
     ]
 
 
@@ -90,7 +92,7 @@ def _merge(p: VolumetricParameters, points: Points, blocks: Iterator[Tallies]) -
     return rows
 
 
-def _fill(rows: Rows, own: Any, experiment: Experiment, tally: "Tally | None") -> None:
+def _fill(rows: Rows, own: Ints, experiment: Experiment, tally: "Tally | None") -> None:
     """Write one experiment into its rows, `own`."""
     for first, last, status, message in sorted(experiment.faults, key=lambda fault: fault.first):
         rows.fail(own[first : None if last is None else last + 1], status, message)
@@ -105,16 +107,26 @@ def _fill(rows: Rows, own: Any, experiment: Experiment, tally: "Tally | None") -
                 "narrow `sigma`, or set `replicates` to 0"
             )
             rows.fail(own[step], "out_of_range", message)
+        covariance = np.zeros((len(own), experiment.parameters.steps))
+        covariance[:, : len(own)] = np.where(rows.verdict[own], 0.0, values["covariance"])
+        values["covariance"] = covariance
     for name in values.keys() & rows.values.keys():
-        value = np.asarray(values[name], dtype=np.float64)
-        rows.values[name][(own, slice(len(own)))[: rows.values[name].ndim]] = value
-    for where, warning in _warnings(experiment, values["pressure"]):
+        rows.values[name][own] = np.asarray(values[name], dtype=np.float64)
+    for where, warning in _warnings(experiment, reduced.density):
         if np.any(where):
             rows.note(own[np.broadcast_to(where, len(own))], warning)
 
 
-def _warnings(experiment: Experiment, pressure: Floats) -> Iterator[tuple[Any, str]]:
-    p, pressure = experiment.parameters, np.asarray(pressure)
+def _warnings(experiment: Experiment, density: Floats) -> Iterator[tuple[Any, str]]:
+    p = experiment.parameters
+    pressure = np.array([step.cell_pressure for step in experiment.steps])
+    if len(experiment.gases) == 1 and (critical := CRITICAL_POINTS.get(experiment.gases[0])):
+        temperature = np.array([step.cell_temperature for step in experiment.steps])
+        liquid = pressure < _CRITICAL_Z * density * GAS_CONSTANT * temperature
+        yield (
+            liquid & (temperature < critical.critical_temperature),
+            "by this equation the cell holds liquid; if it does not, set `root` to gas",
+        )
     yield from _bulk.warnings(p, p.composition, p.temperature)
     if p.adsorbent and not p.record:
         for gas in experiment.gases:

@@ -149,10 +149,10 @@ class Balance:
     ) -> Quantity:
         """The moles in the reference cell, manifold or pump."""
         temperature, pressure = cell_temperature, cell_pressure
-        if supply.pressure is not None:
-            pressure = self._read(supply.pressure, "pressure")
         if supply.pressure is not None or step.supply_temperature != step.cell_temperature:
             temperature = self._read(step.supply_temperature, "temperature")
+        if supply.pressure is not None:
+            pressure = self._read(supply.pressure, "pressure")
         volume, place = self._reference_volume, "reference volume"
         if supply.piston is not None:
             full = self.apparatus.reference_volume + self.apparatus.pump_dead_volume

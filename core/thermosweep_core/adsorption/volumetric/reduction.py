@@ -38,7 +38,7 @@ class Reduction:
         self.dissolved = np.array([values[s.dissolved] if s.dissolved else 0.0 for s in loadings])
         self.excesses = np.array([values.of(step.excesses) for step in loadings]).T
         self.absolutes = np.array([values.of(step.absolutes) for step in loadings]).T
-        # Differentiated together: one pass over the tape costs the same for any number of them.
+        # Differentiated together, as a pass over the tape costs little more for many than for one.
         groups = [
             [step.excess for step in loadings],
             [step.injected for step in loadings],
@@ -46,15 +46,16 @@ class Reduction:
             [excess for step in loadings for excess in step.excesses if len(step.excesses) > 1],
             [balance.void_volume],
         ]
-        variances = values.sensitivities([quantity for group in groups for quantity in group]) ** 2
-        sigmas = np.split(np.sqrt(variances.sum(axis=0)), np.cumsum(list(map(len, groups)))[:-1])
+        quantities = [quantity for group in groups for quantity in group]
+        self._variances = values.variances(quantities)
+        total = sum(self._variances.values(), np.zeros(len(quantities)))
+        sigmas = np.split(np.sqrt(total), np.cumsum([len(group) for group in groups])[:-1])
         self.excess, self.sigma_excess = values.of(groups[0]), sigmas[0]
         self.injected, self.sigma_injected = values.of(groups[1]), sigmas[1]
         self.absolute = values.of(groups[2]) if groups[2] else unknown
         self.sigma_absolute = sigmas[2] if groups[2] else unknown
         self.sigma_excesses = (sigmas[3] if groups[3] else sigmas[0]).reshape(len(steps), -1).T
         self.sigma_void_volume = float(sigmas[4][0])
-        self._variances = variances[:, : len(steps)]
         self.adsorbed_volume = np.array(
             [np.sum(np.multiply(step.fractions, apparatus.adsorbed_volumes)) for step in steps]
         )
@@ -66,9 +67,8 @@ class Reduction:
 
     def share(self, source: str) -> Floats:
         """The part of the variance of the excess that one source causes; NaN if there is none."""
-        draws = [name == source for name in self.balance.tape.sources]
-        with np.errstate(invalid="ignore"):
-            return self._variances[draws].sum(axis=0) / self.sigma_excess**2
+        variance = self._variances.get(source, np.zeros(len(self.steps)))[: len(self.steps)]
+        return variance / np.where(self.sigma_excess > 0, self.sigma_excess**2, np.nan)
 
     def _undefined_states(self) -> Iterator[Fault]:
         for leaf in self.balance.tape.leaves:

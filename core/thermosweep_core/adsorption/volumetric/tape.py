@@ -20,6 +20,7 @@ from thermosweep_core.arrays import Floats
 ADD, SUBTRACT, MULTIPLY, DIVIDE = range(4)
 _OPERATORS = (operator.add, operator.sub, operator.mul, operator.truediv)
 _DIFFERENCE_STEP = 1e-6  # relative, for the slope of a function of readings
+_AT_ONCE = 512  # quantities in one backward pass, which holds a number for each in every row
 
 Function = Callable[[Floats], Floats]
 """Takes one state a row, with a column per reading."""
@@ -200,7 +201,18 @@ class Evaluation:
     def of(self, quantities: Sequence[Quantity]) -> Floats:
         return self.values[[quantity.row for quantity in quantities]]
 
-    def sensitivities(self, quantities: Sequence[Quantity]) -> Floats:
+    def variances(self, quantities: Sequence[Quantity]) -> dict[str, Floats]:
+        """The first-order variance that each source of error gives to each quantity."""
+        sources = np.array(self.tape.sources)
+        found = {source: np.zeros(len(quantities)) for source in self.tape.sources}
+        for start in range(0, len(quantities) if found else 0, _AT_ONCE):
+            batch = slice(start, start + _AT_ONCE)
+            squares = self._sensitivities(quantities[batch]) ** 2
+            for source, variance in found.items():
+                variance[batch] = squares[sources == source].sum(axis=0)
+        return found
+
+    def _sensitivities(self, quantities: Sequence[Quantity]) -> Floats:
         """The first-order change of each quantity with each draw, (draws, quantities)."""
         adjoint = np.zeros((self.tape.rows, len(quantities)))
         adjoint[[quantity.row for quantity in quantities], range(len(quantities))] = 1.0
