@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 from typing import NoReturn
 
-from pydantic import Field, SecretStr, ValidationError, field_validator
+from pydantic import AnyHttpUrl, Field, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from thermosweep_core.errors import InputError, ThermosweepError
@@ -31,6 +31,7 @@ class Settings(BaseSettings):
     dask_scheduler: str | None = None
     mpi_launcher: str | None = None
     mpi_ranks: int | None = Field(default=None, ge=1)
+    webhook_url: SecretStr | None = None
     heartbeat_file: Path | None = None
     private_folder: Path | None = None
     """Set by a private stack, which runs only the studies that its owner asks for."""
@@ -42,6 +43,14 @@ class Settings(BaseSettings):
         if not text.startswith(_REDIS_SCHEMES):
             raise ValueError(f"must begin with one of {', '.join(_REDIS_SCHEMES)}")
         return SecretStr(text.replace("redis+socket://", "unix://", 1))
+
+    @field_validator("webhook_url")
+    @classmethod
+    def _is_a_web_address(cls, url: SecretStr | None) -> SecretStr | None:
+        try:
+            return url and SecretStr(str(AnyHttpUrl(url.get_secret_value().strip())))
+        except ValueError:
+            raise ValueError("must be an http:// or https:// address") from None
 
     @field_validator("token", "read_token")
     @classmethod

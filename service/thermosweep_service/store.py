@@ -1,11 +1,13 @@
 """What is kept of each study, and under which keys. The store is the truth.
 
 thermosweep.json                      the format version
+webhook.json                          when a webhook was first set
 studies/<id>/manifest.json            written once
              parts/<first>-<stop>.parquet
              failed/<chunk>.json      a chunk that was given up
              control.json             paused or cancelled, and the weight
              events/<time>.json       the history
+             announced/<time>.json    an event that the webhook has received
              replicates.parquet       statistics of a sampled study
              summary.json             written last; it marks the study finished
 """
@@ -13,6 +15,7 @@ studies/<id>/manifest.json            written once
 import json
 import os
 import time
+from collections.abc import Iterator
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
@@ -57,6 +60,10 @@ class Store:
     def probe(self) -> None:
         """Refuse a store that cannot be written safely."""
         self._objects.probe()
+
+    def webhook_first_set(self, now: datetime) -> datetime:
+        self._objects.put("webhook.json", json.dumps({"since": now.isoformat()}).encode())
+        return datetime.fromisoformat(json.loads(bytes(self._objects.get("webhook.json")))["since"])
 
     def ids(self) -> set[str]:
         return self._objects.folders("studies")
@@ -176,6 +183,20 @@ class StoredStudy:
         """The latest events, oldest first."""
         found = self._objects.list(f"{self._root}/events")[-_EVENTS_SHOWN:]
         return [self._read(f"events/{event.name}") for event in found]
+
+    def unannounced_events(self, since: datetime) -> Iterator[tuple[str, dict[str, str]]]:
+        """Each with its name, oldest first."""
+        first = str(int(since.timestamp() * 1e9))  # names begin with the time, at a fixed width
+        for found in self._objects.list(f"{self._root}/events"):
+            name = found.name.removesuffix(".json")
+            if name >= first and not self.is_announced(name):
+                yield name, self._read(f"events/{found.name}")
+
+    def is_announced(self, event: str) -> bool:
+        return self._objects.exists(f"{self._root}/announced/{event}.json")
+
+    def mark_announced(self, event: str) -> None:
+        self._write(f"announced/{event}.json", {})
 
     def delete(self) -> None:
         """The manifest goes first, so that an interrupted deletion leaves no half of a study."""

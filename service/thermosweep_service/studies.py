@@ -139,9 +139,13 @@ class Studies:
                 stored.add_event("repaired", f"{len(damaged)} damaged parts are computed again")
             self._load(manifest.id)
 
+    def served(self) -> list[str]:
+        """The studies that this service runs: in a private stack its own, and elsewhere all."""
+        return self._adopted() if self.settings.private_folder else self._ids()
+
     def rebuild(self, *, everything: bool) -> None:
         """Put the store's studies in the ledger: all of them, or those that it lacks."""
-        ids = self._adopted() if self.settings.private_folder else self._ids()
+        ids = self.served()
         for study, fields in zip(ids, self.ledger.states(ids), strict=True):
             if everything or not fields:
                 with suppress(UnreadableStudy), self.ledger.locked(study):

@@ -9,11 +9,21 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 
 from thermosweep_core.errors import InputError, ServiceError, ThermosweepError
-from thermosweep_service.api import result_routes, service_routes, study_routes
+from thermosweep_service.api import (
+    dashboard_routes,
+    figure_routes,
+    metric_routes,
+    page_routes,
+    result_routes,
+    service_routes,
+    study_routes,
+)
 from thermosweep_service.api.access import Guard
 from thermosweep_service.dispatcher import Dispatcher
+from thermosweep_service.historian import Historian
 from thermosweep_service.ledger import redis_trouble
 from thermosweep_service.studies import Studies
+from thermosweep_service.webhook import Webhook
 
 _DESCRIPTION = """Send `Authorization: Bearer TOKEN` if the service has a token. Every error is
 `{"detail": "what is wrong and what to do"}`. After a 503, try again: nothing is lost."""
@@ -24,6 +34,7 @@ def create_app(studies: Studies) -> FastAPI:
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         dispatcher = Dispatcher(studies)
         dispatcher.start()
+        _keep_watch(studies, dispatcher)
         yield
         dispatcher.stop()
 
@@ -37,11 +48,21 @@ def create_app(studies: Studies) -> FastAPI:
     )
     app.state.studies = studies
     app.add_middleware(Guard, settings=studies.settings)
-    for routes in (study_routes, result_routes, service_routes):
+    public = (study_routes, result_routes, service_routes, metric_routes)
+    for routes in (*public, page_routes, dashboard_routes, figure_routes):
         app.include_router(routes.router)
     for kind in (ThermosweepError, redis.RedisError, FileNotFoundError, RequestValidationError):
         app.add_exception_handler(kind, _refusal)
     return app
+
+
+def _keep_watch(studies: Studies, dispatcher: Dispatcher) -> None:
+    url = studies.settings.webhook_url
+    webhook = Webhook(studies, url.get_secret_value()) if url else None
+    historian = Historian(studies, webhook.look_at if webhook else lambda study: None)
+    dispatcher.repeat(historian.record_history, studies.settings.lease_seconds / 2)
+    if webhook:
+        dispatcher.repeat(webhook.call_webhook, 0.5)
 
 
 async def _refusal(request: Request, error: Exception) -> JSONResponse:

@@ -36,19 +36,21 @@ def stored_chunks(studies: Studies, reader: "Reader") -> list[int] | range:
     return list(reader.stored.parts(reader.manifest))
 
 
+def stored_ranges(studies: Studies, reader: "Reader") -> list[range]:
+    ranges: list[range] = []
+    for points in map(reader.manifest.points_of, stored_chunks(studies, reader)):
+        joins = ranges and ranges[-1].stop == points.start
+        ranges.append(range(ranges.pop().start, points.stop) if joins else points)
+    return ranges
+
+
 @router.get("/layout")
 def layout(studies: AllStudies, study: StudyId) -> dict[str, Any]:
     """The columns and axes, and the ranges of points, [start, stop), whose rows are stored."""
     reader = reader_of(studies, study)
-    ranges: list[list[int]] = []
-    for points in map(reader.manifest.points_of, stored_chunks(studies, reader)):
-        if ranges and ranges[-1][1] == points.start:
-            ranges[-1][1] = points.stop
-        else:
-            ranges.append([points.start, points.stop])
     return {
         **reader.manifest.model_dump(mode="json", include={"layout", "chunk_points", "versions"}),
-        "stored": ranges,
+        "stored": [[points.start, points.stop] for points in stored_ranges(studies, reader)],
         "location": reader.stored.parts_location,
     }
 

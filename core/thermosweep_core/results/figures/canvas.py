@@ -58,6 +58,7 @@ class Canvas:
         self.figure = ShownFigure(facecolor="white")
         self.notes: list[str] = []
         self._key: dict[str, Artist] = {}
+        self._signs: dict[str, Artist] = {}
         self._key_title = ""
         self._keyed: Axes | None = None
 
@@ -98,10 +99,14 @@ class Canvas:
             for code in range(count)
         ]
 
-    def explain(self, label: str, sample: Artist | None = None, **line: Any) -> None:
-        """Add a line to the key, once."""
+    def name(self, label: str, **line: Any) -> None:
+        """Add a series to the key, once."""
         if label:
-            self._key.setdefault(label, sample or Line2D([], [], **line))
+            self._key.setdefault(label, Line2D([], [], **line))
+
+    def explain(self, label: str, sample: Artist | None = None, **line: Any) -> None:
+        """Add a sign that all series share, below them in the key."""
+        self._signs.setdefault(label, sample or Line2D([], [], **line))
 
     def explain_failures(self, rows: Slice) -> None:
         statuses, counts = np.unique(rows["status"][rows.failed], return_counts=True)
@@ -115,6 +120,8 @@ class Canvas:
     def finish(self, title: str, subtitle: str, warning: str) -> Figure:
         figure = self.figure
         width, height = figure.get_size_inches()
+        self._key_title *= bool(self._key)
+        self._key |= self._signs
         if self._key and self._keyed:
             self._add_key(self._keyed)
             width += 0.7 + 0.07 * max(map(len, [*self._key, self._key_title]))

@@ -35,7 +35,7 @@ def histogram(canvas: Canvas, rows: Slice, view: View) -> None:
                 counts, edges = _binned(values)
                 panel.stairs(counts, edges, fill=True, color=part.colour, alpha=0.35)
                 panel.stairs(counts, edges, color=part.colour, linewidth=1.3)
-                canvas.explain(part.label, color=part.colour, linewidth=2)
+                canvas.name(part.label, color=part.colour, linewidth=2)
             if len(parts) == 1 and len(values) > 1:
                 for quantile in np.quantile(values, [0.025, 0.975]):
                     panel.axvline(quantile, color=MUTED, linestyle="--", linewidth=1)
@@ -78,7 +78,7 @@ def parity(canvas: Canvas, rows: Slice, view: View) -> None:
                 measured, modelled = (part.rows[n] / scale.size for n in (MEASURED + name, name))
                 dots = {"color": part.colour, "marker": part.marker or "o", "linestyle": "none"}
                 panel.plot(measured, modelled, markersize=5, alpha=0.8, markeredgewidth=0, **dots)
-                canvas.explain(part.label, **dots)
+                canvas.name(part.label, **dots)
                 if len(lost := measured[part.rows.failed]):
                     foot = np.full(len(lost), 0.02)
                     panel.plot(lost, foot, transform=panel.get_xaxis_transform(), **FAILED)

@@ -20,7 +20,7 @@ from thermosweep_core.results.figures.canvas import (
     make_logarithmic,
     positions,
 )
-from thermosweep_core.results.figures.labels import Scale, shared_words, words_for
+from thermosweep_core.results.figures.labels import Scale, own_words, shared_words, words_for
 from thermosweep_core.results.figures.slices import Slice
 from thermosweep_core.results.figures.view import View, abscissa, deviations_of
 from thermosweep_core.study.layout import MEASURED
@@ -29,23 +29,31 @@ _X = "horizontal position"
 _BANDS = {"95 % of replicates": (0.025, 0.975, 0.18), "50 % of replicates": (0.25, 0.75, 0.3)}
 _SPARSE = 15  # a line of so few points shows each one
 _MARKS_PER_LINE = 6
+_WIDEST = 1e12
+_THIN = 0.03  # a band under this share of the height gets a panel of its own
 _LOPSIDED = 100  # the largest value over the median, past which the axis is logarithmic
 
 
 def lines(canvas: Canvas, rows: Slice, view: View) -> None:
     assert view.x and view.along
     groups = _panel_outputs(rows, view)
-    for panel, outputs in zip(canvas.panels(len(groups)), groups, strict=True):
+    magnified = len(groups) == 1 and _has_thin_bands(rows, view, groups[0])
+    panels = canvas.panels(len(groups) + magnified)
+    for panel, outputs in zip(panels, groups, strict=False):
         x = positions(panel, "x", rows, view.x, view.along.kind)
         placed = replace(rows, columns=rows.columns | {_X: x})
         values = np.concatenate([rows[name] for name in outputs])
         scale = _set_up_height(panel, rows, outputs, values)
         for number, (name, series) in enumerate(_strokes(canvas, placed, view, outputs)):
             _curve(canvas, panel, view, series, name, scale.size, number)
+        _favour_the_feasible(panel, rows, outputs, scale.size)
         if len(failed := np.unique(x[rows.failed])):
             foot = np.full(len(failed), 0.02)
             panel.plot(failed, foot, transform=panel.get_xaxis_transform(), **FAILED)
             panel.update_datalim([(failed[0], 1), (failed[-1], 1)], updatey=False)
+    if magnified:
+        positions(panels[-1], "x", rows, view.x, view.along.kind)
+        _widths_of_bands(canvas, panels[-1], placed, view, groups[0])
     canvas.explain_failures(rows)
 
 
@@ -71,9 +79,10 @@ def _strokes(
     if view.series or len(view.y) == 1:
         yield from ((outputs[0], series) for series in canvas.series(rows, view.series))
         return
+    shared = shared_words([rows.layout.by_name[name] for name in outputs])
     for name in outputs:
         number = view.y.index(name)
-        yield name, Series(words_for(name), rows, colour_of(number), MARKERS[number])
+        yield name, Series(own_words(name, shared), rows, colour_of(number), MARKERS[number])
 
 
 def _set_up_height(panel: Axes, rows: Slice, outputs: list[str], values: Floats) -> Scale:
@@ -81,10 +90,19 @@ def _set_up_height(panel: Axes, rows: Slice, outputs: list[str], values: Floats)
     scale = Scale.of(columns[0].unit, values)
     label_axis(panel.yaxis, scale.label(shared_words(columns)))
     values = values[np.isfinite(values)]
-    if len(values) and values.min() > 0 and values.max() > _LOPSIDED * np.median(values):
-        if values.min() > values.max() * 1e-12:
-            make_logarithmic(panel, "y", values)
+    if len(values) and values.min() * _WIDEST > values.max() > _LOPSIDED * np.median(values) > 0:
+        make_logarithmic(panel, "y", values)
     return scale
+
+
+def _favour_the_feasible(panel: Axes, rows: Slice, outputs: list[str], unit: float) -> None:
+    """Infeasible values can be far out of range, and must not flatten the others."""
+    values = np.concatenate([rows[name][~rows.infeasible] for name in outputs]) / unit
+    values = values[np.isfinite(values)]
+    if rows.infeasible.any() and len(values) and panel.get_yscale() == "linear":
+        (low, high), room = panel.get_ylim(), 0.3 * np.ptp(values)
+        if room:
+            panel.set_ylim(max(low, values.min() - room), min(high, values.max() + room))
 
 
 def _curve(
@@ -105,7 +123,7 @@ def _curve(
         dots = {"marker": "o", "linestyle": "none", "markersize": 3, "markeredgewidth": 0}
         _stroke(canvas, panel, series, x, y, infeasible, dots | {"alpha": 0.6, "rasterized": True})
         return
-    if rows.layout.replicates and "replicate" not in view.at:
+    if _has_bands(rows, view):
         x, y, infeasible = _bands(canvas, panel, rows, view, y, series.colour, is_named)
     elif sigma := next((n for n in deviations_of(rows.layout, name) if _has_values(rows[n])), None):
         spread = rows[sigma] / unit
@@ -135,7 +153,7 @@ def _stroke(
 ) -> None:
     looks = {"color": series.colour, "linewidth": 1.9, **looks}
     panel.plot(x, np.where(infeasible, np.nan, y), **looks)
-    canvas.explain(series.label, **looks | {"markevery": None})
+    canvas.name(series.label, **looks | {"markevery": None})
     if infeasible.any():
         faint: dict[str, Any] = {"linestyle": ":", "linewidth": 1.2}
         if looks.get("linestyle") == "none":
@@ -146,23 +164,55 @@ def _stroke(
         canvas.explain("infeasible", color=MUTED, **faint)
 
 
+def _has_bands(rows: Slice, view: View) -> bool:
+    return view.kind == "lines" and bool(rows.layout.replicates) and "replicate" not in view.at
+
+
+def _quantiles(rows: Slice, view: View, values: Floats, *levels: float) -> Floats:
+    """Over the replicates: a row for each level, and a column for each place along the line."""
+    assert view.along
+    places = rows.entries[view.along.name]
+    order = np.argsort(places, kind="stable")
+    groups = np.split(order, np.flatnonzero(np.diff(places[order])) + 1)
+    kept = (values[group] for group in sorted(groups, key=lambda group: group[0]))
+    known = (some[np.isfinite(some)] for some in kept)
+    return np.transpose([np.quantile(some if len(some) else [np.nan], levels) for some in known])
+
+
 def _bands(
     canvas: Canvas, panel: Axes, rows: Slice, view: View, y: Floats, colour: Any, is_named: bool
-) -> tuple[Floats, Floats, np.ndarray]:
-    """Draws the spread of the replicates, and returns their median."""
-    assert view.along
-    codes = replace(rows, columns=rows.columns | {"": rows.entries[view.along.name]}).codes([""])
-    groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
-
-    def quantile(values: Floats, level: float) -> Floats:
-        kept = (values[group][np.isfinite(values[group])] for group in groups)
-        return np.array([np.quantile(some, level) if len(some) else np.nan for some in kept])
-
-    x = quantile(rows[_X], 0.5)
-    for label, (low, high, alpha) in _BANDS.items():
-        _band(panel, x, quantile(y, low), quantile(y, high), colour, alpha, is_named)
+) -> tuple[Floats, ...]:
+    """Draws the spread of the replicates, and returns the median x, y and infeasibility."""
+    x, median, infeasible = (
+        _quantiles(rows, view, values, 0.5)[0] for values in (rows[_X], y, 1.0 * rows.infeasible)
+    )
+    for label, (*levels, alpha) in _BANDS.items():
+        low, high = _quantiles(rows, view, y, *levels)
+        _band(panel, x, low, high, colour, alpha, is_named)
         canvas.explain(label, Patch(color=MUTED, alpha=alpha, linewidth=0))
-    return x, quantile(y, 0.5), quantile(rows.infeasible.astype(float), 0.5) > 0.5
+    return x, median, infeasible > 0.5
+
+
+def _has_thin_bands(rows: Slice, view: View, outputs: list[str]) -> bool:
+    if not _has_bands(rows, view):
+        return False
+    first = rows.where(rows.codes(view.series) == 0)
+    low, high = _quantiles(first, view, first[outputs[0]], 0.025, 0.975)
+    values = np.concatenate([rows[name] for name in outputs])
+    widest = np.nan_to_num(high - low).max()
+    return bool(widest and widest < _THIN * np.ptp(values[np.isfinite(values)]))
+
+
+def _widths_of_bands(
+    canvas: Canvas, panel: Axes, rows: Slice, view: View, outputs: list[str]
+) -> None:
+    label_axis(panel.yaxis, "Half-width of the 95 % band [%]")
+    for name, (_, some, colour, marker) in _strokes(canvas, rows, view, outputs):
+        low, median, high = _quantiles(some, view, some[name], 0.025, 0.5, 0.975)
+        widths = 50 * (high - low) / np.where(median, abs(median), np.nan)
+        x = _quantiles(some, view, some[_X], 0.5)[0]
+        panel.plot(x, widths, color=colour, marker=marker, markersize=4, markevery=1 + len(x) // 8)
+    panel.set_ylim(bottom=0)
 
 
 def _band(

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from os.path import commonprefix
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -88,8 +88,15 @@ def shared_words(columns: Sequence[ColumnLayout]) -> str:
     phrases = [words_for(column.name).removeprefix("total ").split() for column in columns]
     if len(phrases) == 1:
         return words_for(columns[0].name)
-    common = " ".join(commonprefix(phrases)).removesuffix(" of").rstrip(",")
+    agreed = takewhile(lambda words: len(set(words)) == 1, zip(*phrases, strict=False))
+    common = " ".join(words[0] for words in agreed).removesuffix(" of").rstrip(",")
     return common or _QUANTITIES.get(columns[0].unit, "value")
+
+
+def own_words(name: str, shared: str) -> str:
+    """For the key of an axis that already says the rest: "CH₄" under "absolute loading"."""
+    words = words_for(name)
+    return words.replace(shared, "").strip(" ,").removeprefix("of ") or words
 
 
 def capitalised(words: str) -> str:

@@ -100,8 +100,7 @@ def _nearest(source: Source, axis: AxisLayout, values: dict[str, Any]) -> int:
         if ordered:
             entries = slices.evenly(span, _SURVEYED)
         else:
-            others = {a.name: 0 for a in slices.axes_of(source.layout) if a.name != axis.name}
-            entries = slices.thinned(source, others, {axis.name: _MOST_SEARCHED})[axis.name]
+            entries = slices.spread_alone(source, axis, _MOST_SEARCHED)
         rows = slices.survey(source, axis, entries)
         if not len(rows):
             raise InputError("its first rows are missing; give an entry such as #0", axis.name)

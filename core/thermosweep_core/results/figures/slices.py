@@ -47,11 +47,8 @@ def reached(source: Source) -> dict[str, int]:
     """How many entries of each axis have any rows so far."""
     last = source.stored[-1].stop - 1
     strides = _strides(source.layout)
-    return {
-        axis.name: min(last // strides[axis.name] + 1, axis.size) if axis.name in strides
-        else axis.size
-        for axis in axes_of(source.layout)
-    }  # fmt: skip
+    reach = {a.name: min(last // strides[a.name] + 1, a.size) for a in source.layout.axes}
+    return {STEP: source.layout.rows_per_point} | reach
 
 
 def _strides(layout: Layout) -> dict[str, int]:
@@ -149,6 +146,12 @@ def thinned(source: Source, at: Mapping[str, int], most: Mapping[str, int]) -> d
         if len(fewer := _spread(axes[name], count, reach[name])) >= len(entries[name]):
             return entries
         entries[name] = fewer
+
+
+def spread_alone(source: Source, axis: AxisLayout, most: int) -> Ints:
+    """Entries of one axis, for `survey`."""
+    others = {other.name: 0 for other in axes_of(source.layout) if other != axis}
+    return thinned(source, others, {axis.name: most})[axis.name]
 
 
 def _spread(axis: AxisLayout, count: int, reach: int) -> Ints:

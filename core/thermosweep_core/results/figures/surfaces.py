@@ -130,7 +130,7 @@ def ternary(canvas: Canvas, rows: Slice, view: View) -> None:
     gases = view.along.columns[-3:]
     parts = canvas.series(rows, view.series)
     names = rows.varying(view.series) or view.series
-    panels = iter(canvas.panels(len(parts) * len(view.y), width=5.0, height=5.0))
+    panels = iter(canvas.panels(len(parts) * len(view.y), width=5.0, height=4.6))
     for name in view.y:
         scale = rows.scale(name)
         for part in parts:

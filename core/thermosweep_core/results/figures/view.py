@@ -26,6 +26,7 @@ MOST_SERIES = 8
 _MOST_OUTPUTS = 6
 _NUMBERS = ("float", "int", "bool")
 _PROFILES = ("profile_", "bin_")  # lists that share a prefix run along the first of them
+_COMPANIONS = {"saturation_pressure": ("liquid_volume", "latent_heat")}
 _DENSE = 12  # entries that make an axis a curve, or one side of a map
 _CASES_SURVEYED = 200
 
@@ -227,8 +228,7 @@ def _merit_as_x(layout: Layout, axis: AxisLayout, by: AxisLayout | None) -> tupl
 
 
 def _surveyed(source: Source, axis: AxisLayout) -> slices.Slice:
-    reach = range(slices.reached(source)[axis.name])
-    return slices.survey(source, axis, slices.evenly(reach, _CASES_SURVEYED))
+    return slices.survey(source, axis, slices.spread_alone(source, axis, _CASES_SURVEYED))
 
 
 def _liveliest_column(source: Source, axis: AxisLayout) -> str:
@@ -299,6 +299,8 @@ def _default_outputs(layout: Layout, view: View, known: list[str]) -> list[str]:
         return counts or [headline]
     if view.kind not in ("lines", "bars"):
         return [headline]
+    if companions := [name for name in _COMPANIONS.get(headline, ()) if name in known]:
+        return [headline, *companions]
     deviations = deviations_of(layout, headline)
     if view.series:
         return [headline, *deviations[-1:]]
