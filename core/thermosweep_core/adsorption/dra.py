@@ -10,7 +10,7 @@ import numpy as np
 
 from thermosweep_core.adsorption.dra_path import follow
 from thermosweep_core.adsorption.layers import MAX_JUMPS, integrate, register_field, stable_layers
-from thermosweep_core.adsorption.reservoir import Bulk, Reservoirs, visit
+from thermosweep_core.adsorption.reservoir import Bulk, Reservoirs, bulk_at, visit
 from thermosweep_core.arrays import Floats, Ints
 from thermosweep_core.compiled import kernel
 from thermosweep_core.fluids.constants import GAS_CONSTANT
@@ -20,12 +20,14 @@ from thermosweep_core.fluids.lanes import (
     LaneArray,
     Lanes,
     exp,
+    float_matrix,
     float_vector,
     lane_numbers,
     lane_vector,
     log,
 )
 from thermosweep_core.fluids.outcome import OK, OUT_OF_RANGE
+from thermosweep_core.fluids.stability import fill_demixing
 
 _TOLERANCE = 1e-6
 _NEGLIGIBLE = 1e-6  # the share of a gas's loading that may be extrapolated
@@ -74,10 +76,14 @@ def _by_load(
     mean: Floats,
     depth: Floats,
 ) -> None:
+    state, demixing = -1, float_matrix(mean.shape[1], mean.shape[1])
     for k in range(len(order)):
         p = visit(reservoirs, order, k)
-        bulk = Bulk(reservoirs.density[p], reservoirs.fractions[p], reservoirs.potential[p])
-        depth[p] = follow(reservoirs.fluid, bulk, strengths[p], exponent[p], mean[p])
+        if reservoirs.state[p] != state:
+            state = reservoirs.state[p]
+            fill_demixing(reservoirs.fluid, demixing)
+        bulk = bulk_at(reservoirs, p)
+        depth[p] = follow(reservoirs.fluid, bulk, strengths[p], exponent[p], demixing, mean[p])
 
 
 class _Field(NamedTuple):
@@ -161,7 +167,7 @@ def _by_depth(
     jumps = float_vector(MAX_JUMPS)
     for k in range(len(order)):
         p = visit(reservoirs, order, k)
-        bulk = Bulk(reservoirs.density[p], reservoirs.fractions[p], reservoirs.potential[p])
+        bulk = bulk_at(reservoirs, p)
         field = _Field(strengths[p], exponent[p], float(math.ceil(4 / exponent[p])))
         for j in range(MAX_JUMPS):
             jumps[j] = math.nan

@@ -14,6 +14,7 @@ left to `layers`.
 import math
 from typing import NamedTuple
 
+from thermosweep_core.adsorption.layers import search
 from thermosweep_core.adsorption.lobatto import lobatto
 from thermosweep_core.adsorption.reservoir import Bulk
 from thermosweep_core.arrays import Floats
@@ -47,6 +48,7 @@ from thermosweep_core.fluids.open_fluid import (
     substitute,
     weighted,
 )
+from thermosweep_core.fluids.outcome import OK
 
 DECLINED = math.nan
 _VECTORS = 4
@@ -60,11 +62,17 @@ _FULL = 0.995  # the highest filling
 # Limits on Newton's last step in ln rho. The error is about its square.
 _SCOUT_STEP, _NODE_STEP, _JUMP_STEP = 0.05, 4e-4, 1e-4
 _TAIL = 1.5e-3  # limit on the last Legendre coefficients; here too the error is about the square
+_DOUBTFUL_TAIL = 2e-4  # where the composition can turn sharply
 _AIMED_DECAY, _NEEDED_DECAY = 16.0, 13.5  # of ln(rho_i exp(-s^beta)) at the end of the path
 _DENSE = 0.55  # a filling beyond any fold
 _SCOUT_REACH = 2.5  # in xi: a fold that hides between scouts this close is too small to matter
 _EXTENSION = 0.25  # in xi, of a path that ended too soon
+_NEAR_CRITICAL = 0.4  # in xi: the half-width of a fold that is about as wide as the nodes' spacing
 _MAX_ATTEMPTS = 6
+_NEARLY_DEMIXES, _DEMIXES = 0.75, 0.9
+_SQUEEZED_OUT = 0.2  # of a gas's bulk density; less than this is a difference of large numbers
+_TIE = 1e-5  # in s
+_LIKE_STEEPNESS = 1.3  # within this ratio of e_i/covolume_i, the load measures the filling
 _XI, _DEPTH, _SLOPE, _LOAD, _OMEGA = range(5)  # rows of a table of nodes
 _ROSE, _FOLDED, _LOST = range(3)
 
@@ -74,6 +82,8 @@ class Path(NamedTuple):
     strengths: Floats  # e_i
     exponent: float  # beta
     kappa: float
+    doubtful: bool
+    """Whether a fluid of another composition might be more stable than the path's."""
     # The scouts: their xi, and for each gas w = ln(rho_i/y_i) and dw/dxi.
     xi: Floats
     w: Floats
@@ -278,61 +288,84 @@ def _add_panel(
 
 
 @inner_kernel
-def _fold(nodes: Floats) -> tuple[float, float]:
-    """The middle and half-width in xi of the stretch on which s falls, by a parabola; or NaN."""
-    xi, slope, k = nodes[_XI], nodes[_SLOPE], 1
-    for other in range(2, _COUNT - 1):
+def _dip(xi: Floats, slope: Floats) -> tuple[float, float]:
+    """The parabola through the lowest slope: its middle, and its roots' half-distance squared."""
+    k = 1
+    for other in range(2, len(xi) - 1):
         if slope[other] < slope[k]:
             k = other
     before = (slope[k] - slope[k - 1]) / (xi[k] - xi[k - 1])
     after = (slope[k + 1] - slope[k]) / (xi[k + 1] - xi[k])
     if not before < 0 < after:
-        return (math.nan, math.nan) if slope[0] > 0 and slope[-1] > 0 else (xi[k], math.inf)
+        return xi[k], -math.inf if slope[0] > 0 and slope[-1] > 0 else math.inf
     bend = (after - before) / (xi[k + 1] - xi[k - 1])
     offset = (before / bend + xi[k] - xi[k - 1]) / 2
-    square = offset * offset - slope[k] / bend
-    return (xi[k] - offset, math.sqrt(square)) if square >= 0 else (math.nan, math.nan)
+    return xi[k] - offset, offset * offset - slope[k] / bend
 
 
 @inner_kernel
-def _coexisting_guess(nodes: Floats) -> tuple[float, float]:
+def _fold(fluid: Fluid, path: Path, nodes: Floats) -> tuple[float, float]:
+    """The middle and half-width in xi of the stretch on which s falls. The width is NaN if none."""
+    middle, square = _dip(nodes[_XI], nodes[_SLOPE])
+    if abs(square) < _NEAR_CRITICAL**2:  # the nodes are too far apart to tell
+        closer = float_matrix(2, WIDTH)
+        xi = middle + _NEAR_CRITICAL * (lane_numbers() / (WIDTH - 1) - 0.5)
+        store(closer[0], 0, xi)
+        store(closer[1], 0, _layers_at(fluid, path, xi, _JUMP_STEP, lane_vector(len(path.w))).slope)
+        middle, square = _dip(closer[0], closer[1])
+    return middle, math.sqrt(square) if square >= 0 else math.nan
+
+
+@inner_kernel
+def _coexisting_guess(nodes: Floats, middle: float, half_width: float) -> tuple[float, float]:
     """xi on either side of the fold, at roughly equal depth and pressure."""
-    middle, half_width = _fold(nodes)
-    first, last = _COUNT, -1
-    for k in range(_COUNT):
-        if nodes[_SLOPE, k] <= 0:
-            first, last = min(first, k), k
-    if last - first < 4:  # near a critical point s is a cubic
+    if half_width < _NEAR_CRITICAL:  # s is a cubic there
         return middle - math.sqrt(3) * half_width, middle + math.sqrt(3) * half_width
-    omega, loads, gas, liquid = nodes[_OMEGA], nodes[_LOAD], max(first - 1, 0), _COUNT - 1
-    for _ in range(5):  # the common tangent to omega(L)
+    omega, loads, gas, liquid = nodes[_OMEGA], nodes[_LOAD], 0, _COUNT - 1
+    for _ in range(6):  # the common tangent to omega(L)
         depth = (omega[liquid] - omega[gas]) / (loads[liquid] - loads[gas])
         for k in range(_COUNT):
-            rival = gas if k < first else liquid
+            before = nodes[_XI, k] < middle
+            rival = gas if before else liquid
             if omega[k] - depth * loads[k] < omega[rival] - depth * loads[rival]:
-                gas, liquid = k if k < first else gas, k if k > last else liquid
+                gas, liquid = (k, liquid) if before else (gas, k)
     return nodes[_XI, gas], nodes[_XI, liquid]
 
 
 @inner_kernel
 def _jump(fluid: Fluid, path: Path, nodes: Floats, rise: Floats) -> tuple[float, float, float]:
     """Maxwell's construction: the depth of the jump, xi on either side, and each gas's `rise`."""
-    gas, liquid = _coexisting_guess(nodes)
-    xi, w, settled = where(lane_numbers() < 1, gas, liquid), lane_vector(len(rise)), False
+    middle, half_width = _fold(fluid, path, nodes)
+    gas, liquid = _coexisting_guess(nodes, middle, half_width)
+    outward, xi = where(lane_numbers() < 1, -1.0, 1.0), where(lane_numbers() < 1, gas, liquid)
+    w, settled = lane_vector(len(rise)), False
     for _ in range(_MAX_STEPS):
         layer = _layers_at(fluid, path, xi, _JUMP_STEP, w)
-        if not (layer.found and every(layer.slope > 0) and xi[0] < xi[1]):
+        if not layer.found:
             break
         depth = (layer.omega[1] - layer.omega[0]) / (layer.load[1] - layer.load[0])
         if settled:
             for i in range(len(rise)):
                 rise[i] = math.exp(w[i][1]) - math.exp(w[i][0])
             return depth, xi[0], xi[1]
-        stretch = _inverse_softplus(path.kappa * layer.load)[1]
-        step = (depth - layer.depth) / (layer.slope * stretch)
-        xi += max(min(step, 0.5), -0.5)
-        settled = every(abs(step) < 3e-3)
+        stretch, reach = _inverse_softplus(path.kappa * layer.load)[1], min(xi[1] - xi[0], 4.0) / 5
+        step = where(layer.slope > 0, (depth - layer.depth) / (layer.slope * stretch), outward)
+        xi += max(min(step, reach), -reach)
+        settled = every(abs(step) < 2e-3 * reach)
     return DECLINED, DECLINED, DECLINED
+
+
+@inner_kernel
+def _has_rival(fluid: Fluid, path: Path, low: float, high: float) -> bool:
+    """Whether the general search finds a better layer at any of eight places, ends included."""
+    w, potential = lane_vector(len(path.w)), lane_vector(len(path.w))
+    xi = low + (high - low) / (WIDTH - 1) * lane_numbers()
+    layer = _layers_at(fluid, path, xi, _JUMP_STEP, w)
+    for i in range(len(w)):
+        potential[i] = path.bulk.potential[i] + path.strengths[i] * layer.depth
+    to_beat = layer.omega - (layer.depth + _TIE) * layer.load
+    omega, outcome = search(fluid, path.bulk, potential, w, to_beat)
+    return not layer.found or outcome != OK or some(omega < to_beat)
 
 
 @inner_kernel
@@ -345,7 +378,7 @@ def _add_branch(
         first = low + panel * length
         if not _add_panel(fluid, path, first, first + length, nodes, sums):
             return _LOST
-        if _fold(nodes)[1] >= 0:
+        if _fold(fluid, path, nodes)[1] >= 0:
             return _FOLDED
     return _ROSE
 
@@ -358,7 +391,7 @@ def _shortcomings(path: Path, last_depth: float, sums: Floats) -> tuple[bool, bo
         if path.bulk.fractions[i] > 0:
             last = math.exp(sums[2, i] - last_depth**path.exponent + _NEEDED_DECAY)
             short |= not last < sums[0, i]
-            coarse |= not sums[1, i] < _TAIL * sums[0, i]
+            coarse |= not sums[1, i] < (_DOUBTFUL_TAIL if path.doubtful else _TAIL) * sums[0, i]
     return short, coarse
 
 
@@ -375,7 +408,7 @@ def _integrate(fluid: Fluid, path: Path, begin: float, end: float, mean: Floats)
         course = _add_branch(fluid, path, begin, min(gas_end, end), panels, nodes, sums)
         if course == _ROSE and jumps:
             course = _add_branch(fluid, path, liquid_begin, end, panels, nodes, sums)
-        elif course == _FOLDED and not jumps:
+        elif course == _FOLDED and not jumps and panels == 1:
             depth, gas_end, liquid_begin = _jump(fluid, path, nodes, rise)
             if depth > 0 and begin < gas_end < liquid_begin:
                 end = max(end, liquid_begin + _EXTENSION)
@@ -385,7 +418,12 @@ def _integrate(fluid: Fluid, path: Path, begin: float, end: float, mean: Floats)
         short, coarse = _shortcomings(path, nodes[_DEPTH, -1], sums)
         if not (short or coarse):
             for i in range(gases):
+                if path.bulk.fractions[i] > 0 and sums[0, i] < _SQUEEZED_OUT * path.bulk.density:
+                    return DECLINED
                 mean[i] = sums[0, i]
+            for low, high in ((begin, min(gas_end, end)), (liquid_begin, end)):
+                if path.doubtful and low < high and _has_rival(fluid, path, low, high):
+                    return DECLINED
             return depth
         end += _EXTENSION if short else 0.0
         panels *= 2 if coarse else 1
@@ -393,17 +431,27 @@ def _integrate(fluid: Fluid, path: Path, begin: float, end: float, mean: Floats)
 
 
 @inner_kernel
-def follow(fluid: Fluid, bulk: Bulk, strengths: Floats, exponent: float, mean: Floats) -> float:
-    """Fill in the mean of rho_i/y_i. Return the depth of the jump, infinity for none, or NaN."""
-    gases, steepest, load = len(mean), 0.0, 0.0
+def follow(
+    fluid: Fluid, bulk: Bulk, strengths: Floats, exponent: float, demixing: Floats, mean: Floats
+) -> float:
+    """Fill in the mean of rho_i/y_i. Return the depth of the jump, infinity for none, or NaN.
+
+    The path holds every stable layer if no other fluid of the same load can be one. That is so
+    unless two gases come near to `demixing`, or differ much in their attraction per volume.
+    """
+    gases, steepest, flattest, nearest, load = len(mean), 0.0, math.inf, 0.0, 0.0
     for i in range(gases):
         if bulk.fractions[i] > 0:
             steepest = max(steepest, strengths[i] / fluid.covolume[i])
+            flattest = min(flattest, strengths[i] / fluid.covolume[i])
             load += strengths[i] * bulk.fractions[i] * bulk.density
-    if not 0 < steepest < math.inf:
+            for j in range(i):
+                nearest = max(nearest, demixing[i, j] if bulk.fractions[j] > 0 else 0.0)
+    if not 0 < steepest < math.inf or nearest > _DEMIXES:
         return DECLINED
     scouts = float_vector(WIDTH), float_matrix(gases, WIDTH), float_matrix(gases, WIDTH)
-    path = Path(bulk, strengths, exponent, _KNEE / steepest, scouts[0], scouts[1], scouts[2])
+    doubtful = nearest > _NEARLY_DEMIXES or steepest > _LIKE_STEEPNESS * flattest
+    path = Path(bulk, strengths, exponent, _KNEE / steepest, doubtful, *scouts)
     for top in (0.8, 0.92, 0.98):
         end = _scout(fluid, path, top)
         if end < math.inf:

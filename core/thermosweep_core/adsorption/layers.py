@@ -14,6 +14,7 @@ from numba.extending import overload
 from thermosweep_core.adsorption.lobatto import lobatto
 from thermosweep_core.adsorption.reservoir import Bulk
 from thermosweep_core.arrays import Floats
+from thermosweep_core.fluids.chart import read
 from thermosweep_core.fluids.density import ceiling
 from thermosweep_core.fluids.helmholtz import Fluid
 from thermosweep_core.fluids.inner import inline_kernel, inner_kernel
@@ -95,29 +96,36 @@ def _improve(
 
 
 @inner_kernel
-def stable_layers(
-    fluid: Fluid, bulk: Bulk, field: Any, t: Lanes, w: LaneArray
+def search(
+    fluid: Fluid, bulk: Bulk, potential: LaneArray, w: LaneArray, omega: Lanes
 ) -> tuple[Lanes, int]:
-    """Fill in w_i = ln(rho_i/y_i) at these places. Return their volume and the outcome.
-
-    The search starts from a gas, and from a liquid rich in each gas in turn.
-    """
-    gases = len(w)
-    potential, trial = lane_vector(gases), lane_vector(gases)
-    volume = _potentials(bulk, field, t, potential)
-    if math.isinf(ceiling(fluid, bulk.fractions)):  # the ideal gas
-        for i in range(gases):
-            w[i] = potential[i]
-        return volume, OK
-    for i in range(gases):
-        w[i] = spread(math.nan)
-    omega, outcome = spread(math.inf), OK
-    for rich in range(-1, gases):
+    """Look for layers lower than `omega`, from a gas and from a liquid rich in each gas."""
+    trial, outcome = lane_vector(len(w)), OK
+    for rich in range(-1, len(w)):
         if outcome == OK and (rich < 0 or bulk.fractions[rich] > 0):
             kind, floor = (0.0, 0.0) if rich < 0 else (2.0 + rich, EVAPORATED)
             start(fluid.covolume, bulk.fractions, potential, spread(kind), trial)
             omega, outcome = _improve(fluid, bulk, potential, trial, floor, w, omega)
-    return volume, outcome
+    return omega, outcome
+
+
+@inner_kernel
+def stable_layers(
+    fluid: Fluid, bulk: Bulk, field: Any, t: Lanes, w: LaneArray
+) -> tuple[Lanes, int]:
+    """Fill in w_i = ln(rho_i/y_i) at these places. Return their volume and the outcome."""
+    potential = lane_vector(len(w))
+    volume = _potentials(bulk, field, t, potential)
+    ideal = math.isinf(ceiling(fluid, bulk.fractions))
+    for i in range(len(w)):
+        w[i] = potential[i] if ideal else spread(math.nan)
+    if ideal:
+        return volume, OK
+    if len(bulk.chart):
+        trial = lane_vector(1)
+        trial[0] = read(bulk.chart, potential[0])
+        return volume, _improve(fluid, bulk, potential, trial, 0.0, w, spread(math.inf))[1]
+    return volume, search(fluid, bulk, potential, w, spread(math.inf))[1]
 
 
 @inner_kernel
@@ -274,6 +282,8 @@ def _cut(
 ) -> tuple[float, float]:
     """Where to end one part of a panel and begin the other: around a jump, if it holds one."""
     middle = (low + high) / 2
+    if len(bulk.chart):
+        return middle, middle
     node, abrupt = _widest_gap(fluid.covolume, bulk.fractions, layers, _COUNT)
     if not abrupt:
         return middle, middle

@@ -14,7 +14,7 @@ class Rule(NamedTuple):
     nodes: Floats
     weights: Floats
     tails: Floats
-    """Two rows of weights, for the last two Legendre coefficients: what the rule barely resolves."""
+    """Weights for the last two Legendre coefficients, which show what the rule misses."""
     derivative: Floats
     """Row k holds what the value at node k adds to the derivative at every node."""
 

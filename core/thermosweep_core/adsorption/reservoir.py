@@ -23,6 +23,8 @@ class Bulk(NamedTuple):
     density: float
     fractions: Floats
     potential: Floats
+    chart: Floats
+    """That of `fluids.chart` for a supercritical pure gas, or else an array with no rows."""
 
 
 class Reservoirs(NamedTuple):
@@ -94,7 +96,13 @@ def visit(reservoirs: Reservoirs, order: Ints, k: int) -> int:
 
 
 @inline_kernel
-def thermal_energy(reservoirs: Reservoirs, point: int) -> float:
+def bulk_at(reservoirs: Reservoirs, point: int) -> Bulk:
+    fractions, potential = reservoirs.fractions, reservoirs.potential
+    return Bulk(reservoirs.density[point], fractions[point], potential[point], potential[:0])
+
+
+@inline_kernel
+def _thermal_energy(reservoirs: Reservoirs, point: int) -> float:
     """RT."""
     return GAS_CONSTANT * reservoirs.fluid.temperature[reservoirs.state[point]]
 
@@ -103,7 +111,7 @@ def thermal_energy(reservoirs: Reservoirs, point: int) -> float:
 def _from_pressures(reservoirs: Reservoirs, order: Ints) -> None:
     for k in range(len(order)):
         point = visit(reservoirs, order, k)
-        ideal = reservoirs.pressure[point] / thermal_energy(reservoirs, point)
+        ideal = reservoirs.pressure[point] / _thermal_energy(reservoirs, point)
         reservoirs.outcome[point], reservoirs.density[point] = bulk_state(
             reservoirs.fluid, ideal, reservoirs.fractions[point], reservoirs.potential[point]
         )
@@ -120,7 +128,7 @@ def _from_densities(reservoirs: Reservoirs, order: Ints, tested: bool) -> None:
             reservoirs.outcome[point] = OUT_OF_RANGE
             continue
         ideal = isotherm(fluid, density, fractions, potential)[0]
-        reservoirs.pressure[point] = ideal * thermal_energy(reservoirs, point)
+        reservoirs.pressure[point] = ideal * _thermal_energy(reservoirs, point)
         for i in range(len(potential)):
             potential[i] += math.log(density)
         if tested:

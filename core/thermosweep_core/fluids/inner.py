@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 from numba.core import compiler, types
 from numba.core.codegen import JITCodeLibrary
+from numba.core.imputils import impl_ret_borrowed
 from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
@@ -42,7 +43,8 @@ def _register(function: _Function, inline: bool) -> _Function:
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         result = translated(*signature.args)
         context.add_linking_libs([result.library])
-        return context.call_internal(builder, result.fndesc, signature, values)
+        value = context.call_internal(builder, result.fndesc, signature, values)
+        return impl_ret_borrowed(context, builder, signature.return_type, value)
 
     template = type(function.__name__, (AbstractTemplate,), {"key": function, "generic": generic})
     infer_global(function, types.Function(template))
@@ -51,7 +53,7 @@ def _register(function: _Function, inline: bool) -> _Function:
 
 
 def inner_kernel(function: _Function) -> _Function:
-    """Let kernels call this function, with positional arguments. It must not return an array."""
+    """Let kernels call this function, with positional arguments."""
     return _register(function, inline=False)
 
 

@@ -38,7 +38,7 @@ _MAX_EXCHANGE = 0.3  # of filling, added up over the gases, in one step
 _OVERSHOOT = 0.02  # of filling, past what the linearised step intends
 _SMALLEST_PIVOT = 1e-9
 _SAME_SOLUTION = 0.01  # in w
-_TOLERANCE = 3e-5  # on Newton's last step, so the error is its square
+_TOLERANCE = 1e-4  # on Newton's last step, so the error is its square
 _PATIENCE, _MAX_STEPS = 25, 300
 _LOWEST_W = -600.0  # keeps the total density a normal number
 
@@ -176,7 +176,7 @@ def minimise(
         substitute(jacobian, step)
         small, familiar = ~done, convex
         for i in range(gases):
-            small &= (abs(step[i]) < _TOLERANCE) & (abs(shortfall[i]) < 100 * _TOLERANCE)
+            small &= (abs(step[i]) < _TOLERANCE) & (abs(shortfall[i]) < 30 * _TOLERANCE)
             familiar &= abs(w[i] + step[i] - known[i]) < _SAME_SOLUTION
             omega -= 0.5 * rho[i] * shortfall[i] * step[i]
             step[i] = where(done, 0.0, step[i])

@@ -6,14 +6,18 @@ These kernels are for other kernels to call, on a prepared equation of state.
 
 import math
 
+import numpy as np
+
 from thermosweep_core.arrays import Floats
 from thermosweep_core.fluids.density import ceiling, gas_density, isotherm, stable_density
-from thermosweep_core.fluids.helmholtz import Fluid
+from thermosweep_core.fluids.helmholtz import Fluid, helmholtz_lanes
 from thermosweep_core.fluids.inner import inner_kernel
 from thermosweep_core.fluids.lanes import (
     WIDTH,
+    lane_matrix,
     lane_numbers,
     lane_vector,
+    load,
     some,
     spread,
     where,
@@ -22,6 +26,8 @@ from thermosweep_core.fluids.open_fluid import EVAPORATED, minimise, start
 from thermosweep_core.fluids.outcome import NOT_CONVERGED, OK, OUT_OF_RANGE, UNSTABLE
 
 _PRESSURE_NOISE = 1e-11  # in P/RT, relative to the density
+_SHARES = np.tile([0.1, 0.35, 0.65, 0.9], 4)
+_FILLINGS = np.repeat([0.3, 0.5, 0.7, 0.85], 4)
 
 
 @inner_kernel
@@ -46,6 +52,31 @@ def check_stability(fluid: Fluid, density: float, fractions: Floats, potential: 
         if some(trial.failed):
             outcome = NOT_CONVERGED
     return outcome
+
+
+@inner_kernel
+def fill_demixing(fluid: Fluid, demixing: Floats) -> None:
+    """How near each pair [i, j < i] comes to separating at one filling, as two liquids do.
+
+    It is zero for an ideal mixture, and above one for a pair that does separate.
+    """
+    covolume, gases = fluid.covolume, len(demixing)
+    rho, gradient, hessian = lane_vector(gases), lane_vector(gases), lane_matrix(gases, gases)
+    for i in range(gases):
+        for j in range(i):
+            demixing[i, j] = 0.0
+            for first in range(0, len(_SHARES), WIDTH):
+                share, filling = load(_SHARES, first), load(_FILLINGS, first)
+                for k in range(gases):
+                    rho[k] = spread(0.0)
+                a, b = 1 / covolume[i], 1 / covolume[j]
+                rho[i], rho[j] = a * share * filling, b * (1 - share) * filling
+                helmholtz_lanes(fluid, rho, gradient, hessian)
+                # The curvatures of the free energy as one gas takes the other's place.
+                residual = a * a * hessian[i, i] - 2 * a * b * hessian[i, j] + b * b * hessian[j, j]
+                ratio = -residual / (a * a / rho[i] + b * b / rho[j])
+                for lane in range(WIDTH):
+                    demixing[i, j] = max(demixing[i, j], ratio[lane])
 
 
 @inner_kernel
