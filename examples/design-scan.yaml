@@ -19,4 +19,4 @@ parameters:
   replicates: 0
 grid:
   void_volume: [20 cm3, 40 cm3, 80 cm3, 160 cm3]
-  reference_volume: {logspace: [50 cm3, 1000 cm3, 20]}
+  reference_volume: [50 cm3, 80 cm3, 125 cm3, 200 cm3, 300 cm3, 500 cm3, 1000 cm3]

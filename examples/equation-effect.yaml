@@ -24,6 +24,7 @@ parameters:
     - {reference_pressure_before: 8587.489 kPa, cell_pressure: 8000.000 kPa}
     - {reference_pressure_before: 9587.251 kPa, cell_pressure: 9000.000 kPa}
     - {reference_pressure_before: 10587.788 kPa, cell_pressure: 10000.000 kPa}
+  sigma: {temperature: 0.01 K, pressure: 100 Pa, reference_volume: 0.01 cm3, sample_mass: 1 mg}
   replicates: 0
 grid:
   equation: [ideal, srk, pr, srk-peneloux, pr-peneloux, lee-kesler, soave-bwr, reference]

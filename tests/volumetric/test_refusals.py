@@ -1,5 +1,6 @@
 """Impossible records and designs name the step and the cause."""
 
+import numpy as np
 import pytest
 
 import thermosweep as ts
@@ -141,3 +142,31 @@ def test_the_fewest_parameters_suffice(method):
     expected = support.isotherm("CO2", 318.15, DESIGN["cell_pressures"])[1]
     assert list(rows.excess) == pytest.approx(expected) and list(rows.step) == [1, 2, 3]
     assert list(rows.sigma_monte_carlo) == pytest.approx(list(rows.sigma_analytic), rel=0.03)
+
+
+def test_random_designs_return_their_isotherm_or_name_a_step():
+    rng, outcomes = np.random.default_rng(4), set()
+    for _ in range(120):
+        gas = str(rng.choice(["CH4", "CO2"]))
+        pressures = 10 ** rng.uniform(2, 7.5, rng.integers(1, 5))
+        design = {
+            "method": str(rng.choice(["fixed-volume", "fixed-pressure", "manifold"])),
+            "equation": str(rng.choice(["ideal", "pr", "lee-kesler", "reference"])),
+            "gas": gas,
+            "temperature": rng.uniform(220, 400),
+            "reference_temperature": rng.uniform(280, 330),
+            "reference_volume": 10 ** rng.uniform(-5.5, -2.5),
+            "sample_mass": 10 ** rng.uniform(-3, 0),
+            "water_fraction": [None, 0.0, 0.1][rng.integers(3)],
+            "helium_pressure": [None, 2e6][rng.integers(2)],
+            "shared_reading": bool(rng.integers(2)),
+            "cell_pressures": list(np.sort(pressures) if rng.integers(3) else pressures),
+        }
+        rows = run(CASE_A | design, replicates=100)
+        good = rows[rows.status == "ok"]
+        capacity, affinity, _ = support.COAL[gas]
+        expected = capacity / (1 + 1 / (affinity * good.pressure))
+        assert list(good.absolute) == pytest.approx(list(expected), rel=1e-6, abs=1e-9), design
+        assert rows.message[rows.status != "ok"].str.contains(r"step \d").all(), design
+        outcomes |= set(rows.status)
+    assert outcomes == {"ok", "invalid_input", "out_of_range"}
