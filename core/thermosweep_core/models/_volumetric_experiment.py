@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property, partial
-from itertools import chain
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -26,7 +25,7 @@ from thermosweep_core.fluids.constants import GAS_CONSTANT
 from thermosweep_core.fluids.outcome import OK
 from thermosweep_core.models import _bulk
 from thermosweep_core.models._fluid_constants import LEE_KESLER, constants
-from thermosweep_core.models._isotherms import Adsorbent
+from thermosweep_core.models._isotherms import Adsorbent, for_iast
 from thermosweep_core.models._volumetric_parameters import Row, VolumetricParameters
 from thermosweep_core.models.model import Points
 
@@ -210,13 +209,6 @@ def _loading(
     if len(pure) == 1:
         return pure[0].loading(pressure)[:, None]
     from thermosweep_core.adsorption import iast
-    from thermosweep_core.adsorption.isotherms import FORMS
 
-    sites = [isotherm.constants() for isotherm in pure]
-    isotherms = iast.Isotherms(
-        forms=np.array([FORMS[isotherm.form] for isotherm in pure]),
-        first=np.cumsum([0, *map(len, sites)]),
-        sites=np.array([list(chain(*sites))]),
-        which=np.zeros(len(pressure), dtype=np.int64),
-    )
+    isotherms = for_iast(pure, Points(np.arange(len(pressure))))
     return iast.solve(isotherms, np.ascontiguousarray(pressure * fractions.T))[0].T

@@ -1,6 +1,5 @@
 """`iast`: mixed-gas adsorption from pure isotherms, by ideal adsorbed solution theory."""
 
-from itertools import chain
 from typing import Self
 
 import numpy as np
@@ -9,6 +8,7 @@ from pydantic import model_validator
 from thermosweep_core.errors import InputError
 from thermosweep_core.models import _loadings, _mixed_gas
 from thermosweep_core.models._bulk import Equation
+from thermosweep_core.models._isotherms import for_iast
 from thermosweep_core.models.model import Column, Model, Points
 from thermosweep_core.models.rows import Rows
 
@@ -37,7 +37,6 @@ def _columns(p: Iast) -> list[Column]:
 
 def _evaluate(p: Iast, points: Points) -> Rows:
     from thermosweep_core.adsorption import iast
-    from thermosweep_core.adsorption.isotherms import FORMS
 
     rows, pure = Rows(len(points)), [p.adsorbent.isotherms[gas] for gas in p.composition]
     bulk = _mixed_gas.gas_state(p, points, rows)
@@ -45,15 +44,7 @@ def _evaluate(p: Iast, points: Points) -> Rows:
     if bulk and p.needs_fugacities:
         known = (fugacities > 0) & (bulk.outcome == 0)
         fugacities = np.where(known, fugacities * np.exp(bulk.ln_phi.T, order="C"), 0.0)
-    sites = [isotherm.constants() for isotherm in pure]
-    table, which = points.distinct(chain(*chain(*sites)))
-    isotherms = iast.Isotherms(
-        forms=np.array([FORMS[isotherm.form] for isotherm in pure]),
-        first=np.cumsum([0, *map(len, sites)]),
-        sites=table.reshape(len(table), -1, 3),
-        which=which,
-    )
-    absolute, spreading = iast.solve(isotherms, fugacities)
+    absolute, spreading = iast.solve(for_iast(pure, points), fugacities)
     rows.fail(np.isnan(spreading), "not_converged", "no spreading pressure makes the x sum to one")
     _mixed_gas.fill(rows, p, points, absolute, bulk)
     rows["spreading_pressure"] = spreading
