@@ -60,7 +60,7 @@ def fit(
     sites: how many sites a Langmuir, Sips or Toth isotherm has.
     equation: the equation of state.
     residual: `relative` or `absolute` errors of loading; for eos, `density` or `pressure`.
-    free: what else to fit: `covolume` for isotherms, `kij` for dra; for eos, which constants.
+    free: for dra and eos, which parameters to fit, or `all`; for isotherms, `covolume` too.
     adsorbed_density: for excess loadings; a density, `covolume`, or a mapping by gas.
     widths, smoothing: the pore widths to try, and the weight of the distribution's roughness.
     parameters: the model's other parameters, as in a study, which stay fixed.
@@ -135,20 +135,16 @@ class _Request:
     def _loading_residual(self) -> str:
         return known_key(self.residual or _OF_LOADINGS[0], _OF_LOADINGS, "residual")
 
-    def _frees(self, name: str) -> bool:
-        return any([known_key(free, [name], "parameter to free") for free in self.free])  # noqa: C419
-
     def loadings(self) -> Loadings:
         return _fit_data.loadings(self.sources, self._loading_residual)
 
     def isotherms(self, data: Loadings, form: str, sites: int) -> Outcome:
-        shape = pure.Shape(form, sites, self._loading_residual, self._frees(COVOLUME))
+        free = [known_key(name, [COVOLUME], "parameter to fit") for name in self.free]
+        shape = pure.Shape(form, sites, self._loading_residual, free_volume=bool(free))
         volumes = adsorbed_volumes(self.adsorbed_density, data.gases)
-        of_excess = data.composition[data.excess].any(axis=0)
-        unknown = [
-            g for g, has in zip(data.gases, of_excess, strict=True) if has and g not in volumes
-        ]
-        if shape.free_volume and not of_excess.any():
+        of_excess = {gas for system, _ in data.at(data.excess).systems() for gas in system}
+        unknown = sorted(of_excess - set(volumes))
+        if shape.free_volume and not of_excess:
             raise InputError("only excess loadings can decide the covolume; leave it out", "--free")
         if unknown and not shape.free_volume:
             warn(
@@ -174,7 +170,7 @@ class _Request:
     def dra(self) -> Outcome:
         from thermosweep_core.fitting import dra
 
-        return dra.fit(self.loadings(), self.given, self._loading_residual, self._frees("kij"))
+        return dra.fit(self.loadings(), self.given, self._loading_residual, self.free)
 
     def pores(self, widths: Any, smoothing: float | None) -> Outcome:
         from thermosweep_core.fitting import pores
@@ -198,7 +194,7 @@ class _Request:
 def _document(model: str, outcome: Outcome, request: _Request) -> dict[str, Any]:
     estimate = outcome.estimate
     numbers = np.array([estimate.values, estimate.errors, *estimate.intervals()]).T.tolist()
-    estimates = {
+    estimates: dict[str, dict[str, Any]] = {
         unknown.name: dict(zip(("value", "error", "low", "high"), row, strict=True))
         | {"unit": unknown.unit, "log": unknown.scale is None}
         for unknown, row in zip(estimate.unknowns, numbers, strict=True)

@@ -27,12 +27,19 @@ def loadings(sources: Sources, residual: str) -> Loadings:
     if len(materials := {isotherm.material for isotherm in isotherms} - {None}) > 1:
         warn("", f"the files name different materials: {', '.join(sorted(map(str, materials)))}")
     states = _states(isotherms)
+    gases = states["gases"]
     return Loadings(
         **states,
         total=np.concatenate([isotherm.loading for isotherm in isotherms]),
-        parts=np.concatenate([_widened(i.loadings, i.gases, states["gases"]) for i in isotherms]),
+        parts=np.concatenate([_widened(i.loadings, i.gases, gases) for i in isotherms]),
+        stated=np.concatenate([_widened(_stated(i), i.gases, gases) > 0 for i in isotherms]),
         excess=np.concatenate([np.full(len(i), i.basis == "excess") for i in isotherms]),
     )
+
+
+def _stated(isotherm: Isotherm) -> Floats:
+    own = [gas != isotherm.by_difference for gas in isotherm.gases]
+    return own * isotherm.composition * ~np.isnan(isotherm.loadings)
 
 
 def _usable(isotherm: Isotherm, options: Options, residual: str) -> Isotherm:

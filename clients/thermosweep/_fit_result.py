@@ -71,17 +71,29 @@ class Fit:
         return f"# Fitted by thermosweep. Values are SI.\n{text.getvalue()}"
 
     def __repr__(self) -> str:
-        keys = ["value", "error", "low", "high", "unit"]
-        estimates = [
-            [name.removeprefix("adsorbent.").removeprefix("isotherms."), *map(found.get, keys)]
-            for name, found in self.estimates.items()
-        ]
         measures = ["system", "points", "measure", "aad", "rmse"]
         deviations = [[row[key] for key in measures] for row in self.deviations]
         sections = [
             f"{self.model} fit, in SI",
-            table(["parameter", "value", "error", "95 % low", "95 % high", "unit"], estimates),
+            self._pores_text() if self.model == "pore-distribution" else self._estimates_text(),
             table([*measures[:3], "%", "RMSE"], deviations),
             "\n".join(self._document["notes"]),
         ]
         return printable("\n\n".join(filter(None, sections)))
+
+    def _estimates_text(self) -> str:
+        keys = ["value", "error", "low", "high", "unit"]
+        rows = [
+            [name.removeprefix("adsorbent.").removeprefix("isotherms."), *map(found.get, keys)]
+            for name, found in self.estimates.items()
+        ]
+        return table(["parameter", "value", "error", "95 % low", "95 % high", "unit"], rows)
+
+    def _pores_text(self) -> str:
+        errors = {name: found["error"] for name, found in self.estimates.items()}
+        rows = [
+            [row["width"], row["volume"], errors.get(f"pores.table.{number}.volume")]
+            for number, row in enumerate(self.parameters["pores"]["table"])
+            if row["volume"]
+        ]
+        return table(["width [m]", "volume [m3/kg]", "error"], rows)

@@ -76,7 +76,7 @@ def fit(
         str | None, _text("relative or absolute; for eos, density or pressure.")
     ] = None,
     free: Annotated[
-        list[str] | None, _text("Fit covolume too, or kij for dra; for eos, which constants.")
+        list[str] | None, _text("For dra and eos, what to fit, or all. For isotherms, covolume.")
     ] = None,
     adsorbed_density: _AdsorbedDensity = None,
     widths: Annotated[str | None, _text("The pore widths to try: '0.7 nm, 1 nm, 2 nm'.")] = None,

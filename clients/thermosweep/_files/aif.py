@@ -17,6 +17,16 @@ if TYPE_CHECKING:
     from thermosweep._files.isotherms import Isotherm
 
 _VERSION = "d546195"  # of the dictionary whose keys pyGAPS reads
+# Without these, pyGAPS 4.6 takes bar and mmol/g whatever the file's units are.
+_PYGAPS_UNITS = {
+    "pressure_mode": "absolute",
+    "pressure_unit": "Pa",
+    "loading_basis": "molar",
+    "loading_unit": "mol",
+    "material_basis": "mass",
+    "material_unit": "kg",
+    "temperature_unit": "K",
+}
 _BRANCHES = {"_adsorp_": "adsorption", "_desorp_": "desorption"}
 _FACTS = {
     "gas": ["_adsorptive_name", "_exptl_adsorptive"],
@@ -144,6 +154,7 @@ def written(isotherm: "Isotherm", temperature: float) -> str:
         "_units_pressure": "Pa",
         "_units_mass": "kg",
         "_units_loading": "mol/kg",
+        **{f"_pygaps_{key}": unit for key, unit in _PYGAPS_UNITS.items()},
     }
     columns = {"pressure": isotherm.pressure, "amount": isotherm.loading}
     if len(isotherm.gases) > 1:

@@ -31,7 +31,10 @@ _OUTPUT = re.compile(r"(?:absolute|excess)_(?!loading|adsorption|uptake|amount)"
 def read_cases(path: Path, options: Options, root: Slot) -> Columns:
     table = read_table(path, options.sheet, _cases_vocabulary(root))
     limits.check_cases(len(table))
-    if _is_isotherm(table, options):
+    has_options = options != Options(sheet=options.sheet, shared=options.shared)
+    if has_options and not table.has("loading"):
+        raise InputError("only an isotherm takes such options; put units in the table's headings")
+    if has_options or _is_isotherm(table):
         isotherm = isotherm_from(read_table(path, options.sheet), options)
         for column in table.columns:
             name = column.meaning.quantity.removeprefix(PARAMETER)
@@ -42,12 +45,12 @@ def read_cases(path: Path, options: Options, root: Slot) -> Columns:
     return parameter_columns(table, root)
 
 
-def _is_isotherm(table: Table, options: Options) -> bool:
+def _is_isotherm(table: Table) -> bool:
     """A plain table of cases names its loadings as the results do, and so gives their basis."""
     loadings = table.all("loading")
     described = bool(loadings) and any(table.find(name) for name in ("branch", "basis", "gas"))
     plain = all(_OUTPUT.match(column.heading) for column in loadings)
-    return described or not plain or options != Options(sheet=options.sheet, shared=options.shared)
+    return described or not plain
 
 
 def isotherm_cases(isotherm: Isotherm, root: Slot) -> Columns:

@@ -5,6 +5,9 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Literal
 
+import numpy as np
+
+from thermosweep_core.arrays import Floats
 from thermosweep_core.errors import InputError, shown
 
 Cell = str | float
@@ -51,6 +54,20 @@ def _proof_of(mark: str) -> str:
     not_a_group = rf"(?![1-9]\d{{0,2}}[{mark}]\d{{3}} *$)"
     whole_part = rf"(?:\d{{1,3}}(?:[^\w\n{mark}]\d{{3}})+|\d*+)"
     return rf"^ *+[-+]?+{not_a_group}{whole_part}[{mark}]\d++{_EXPONENT} *$"
+
+
+def plain_numbers(column: Sequence[Cell], decimal: Decimal) -> Floats | None:
+    """A whole column at once, or None if some cell needs the care of `to_number`."""
+    if decimal != ".":
+        text = "\0".join(map(str, column))
+        if decimal != "," or "." in text:
+            return None
+        column = text.replace(",", ".").split("\0")
+    try:
+        values = np.array(column, dtype=np.float64)
+    except ValueError:
+        return None
+    return None if np.isinf(values).any() else values
 
 
 def to_number(cell: Cell, decimal: Decimal) -> float:

@@ -45,13 +45,14 @@ def _has_number(line: str, delimiter: str) -> bool:
 
 def _split(text: str, delimiter: str) -> Grid:
     if delimiter == " ":
-        rows = [_words(line) for line in text.split("\n")]
-        return Grid(rows, range(1, len(rows) + 1), delimiter=delimiter)
+        words = [tuple(_words(line)) for line in text.split("\n")]
+        return Grid(words, range(1, len(words) + 1), delimiter=delimiter)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    rows, numbers = [], [1]
+    rows: list[Sequence[str]] = []
+    numbers = [1]
     try:
         for row in reader:
-            rows.append(row)
+            rows.append(tuple(row))  # which the garbage collector need not scan again and again
             numbers.append(reader.line_num + 1)
     except (csv.Error, ValueError) as error:
         raise InputError(f"{error}; check its quotation marks", f"line {numbers[-1]}") from None

@@ -41,6 +41,8 @@ class Isotherm:
     """mol/kg, of all gases together."""
     loadings: Floats
     """mol/kg, with a column for each of `gases`; NaN where only the total was measured."""
+    by_difference: str | None = None
+    """The gas whose loading is the total less the others, if the file does not give it."""
     desorption: Bools
     """Which points the file puts on the desorption branch."""
 
@@ -63,8 +65,8 @@ class Isotherm:
         return _frame(isotherm_table(self), partial=False)
 
     def at(self, points: Bools) -> Self:
-        arrays = {name: v[points] for name, v in vars(self).items() if isinstance(v, np.ndarray)}
-        return replace(self, **arrays)
+        arrays = {name: v for name, v in vars(self).items() if hasattr(v, "shape")}
+        return replace(self, **{name: values[points] for name, values in arrays.items()})
 
 
 def isotherm_from(table: Table, options: Options) -> Isotherm:
@@ -75,6 +77,7 @@ def isotherm_from(table: Table, options: Options) -> Isotherm:
     named = [column.meaning.gas for column in [*columns, *table.all("x")] if column.meaning.gas]
     gases, composition = mixtures.gas_phase(table, options, named)
     loading, loadings = _loadings(table, options, columns, gases, composition)
+    unnamed = [gas for gas in gases if gas not in named]
     temperature = condition(table, "temperature", "K", options)
     needed = {"pressure": pressure, "loading": loading, "composition": composition.sum(axis=1)}
     needed |= {} if temperature is None else {"temperature": temperature}
@@ -88,6 +91,7 @@ def isotherm_from(table: Table, options: Options) -> Isotherm:
         composition=composition,
         loading=loading,
         loadings=loadings,
+        by_difference=unnamed[0] if len(unnamed) == 1 < len(gases) else None,
         desorption=desorption_from(table),
     ).at(complete_rows(table, needed))
     for doubt in plausibility.doubts(isotherm):

@@ -68,7 +68,7 @@ def by_difference(parts: Floats, total: Floats) -> Floats:
 def _checked(y: Floats, gases: Sequence[str], column: Column) -> Floats:
     y[np.isnan(y) & (np.nansum(y, axis=1, keepdims=True) > 0.98)] = 0.0
     y[(y < 0) & (y > -1e-12)] = 0.0
-    for row in np.flatnonzero((abs(y.sum(axis=1) - 1) > 1e-3) | (y < 0).any(axis=1)):
+    for row in np.flatnonzero((abs(y.sum(axis=1) - 1) > 1e-3) | (y < 0).any(axis=1)).tolist():
         with located(f"{column.row_word} {column.lines[row]}"):
             if (y[row] < 0).any() or (y[row] > 1.02).any():
                 problem = f"mole fractions {shown(y[row].tolist())} are not all from 0 to 1"

@@ -26,7 +26,8 @@ def from_table(name: str, path: Path, options: Options) -> Data:
         steps, apparatus = read_record(path, options)
         return steps, apparatus if name == "record" else {}
     width, volume = pores_from(read_table(path, options.sheet), options)
-    return {"widths": width.tolist(), "volumes": volume.tolist()}, {}
+    rows = zip(width.tolist(), volume.tolist(), strict=True)
+    return {"table": [{"width": width, "volume": volume} for width, volume in rows]}, {}
 
 
 def from_document(name: str, document: Any, model: str) -> Data:

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from thermosweep._files.isotherms import Isotherm, isotherm_from, on_branch
 from thermosweep._files.options import Options
 from thermosweep._files.reading import read_table
 from thermosweep._files.tables import Table, find_table
+from thermosweep._files.text import home_expanded
 from thermosweep_core.errors import InputError, located, shown
 
 
@@ -42,12 +42,12 @@ def to_isotherm(source: Any, options: Options) -> Isotherm:
     from thermosweep._files.converting import isotherm_table
 
     read = isotherm_from(opened(isotherm_table(source), options, source.source), options)
-    return replace(read, material=source.material)
+    return replace(read, material=source.material, by_difference=source.by_difference)
 
 
 def opened(source: Any, options: Options, name: str = "table") -> Table:
     if isinstance(source, str | os.PathLike):
-        return read_table(Path(os.path.expanduser(source)), options.sheet)  # noqa: PTH111
+        return read_table(home_expanded(source), options.sheet)
     if hasattr(source, "to_pydict"):
         return find_table(grids.from_arrow(source), name, headings.meaning)
     if not isinstance(source, Mapping) and not hasattr(source, "columns"):

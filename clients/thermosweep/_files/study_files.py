@@ -8,10 +8,11 @@ import re
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from thermosweep._files.text import decode, read_bytes, warn
+from thermosweep._files.text import decode, home_expanded, read_bytes, warn
 from thermosweep_core.errors import InputError, located, shown
 from thermosweep_core.models import catalogue
 from thermosweep_core.models.model import Model
@@ -21,7 +22,8 @@ from thermosweep_core.study.slots import Slot
 if TYPE_CHECKING:
     from thermosweep._files.options import Options
 
-_TAKES_FILES = ("record", "helium_record", "pores", "adsorbent", "fluids", "kij", "wall")
+_TAKES_TABLES = ("record", "helium_record", "pores")
+_TAKES_FILES = (*_TAKES_TABLES, "adsorbent", "fluids", "kij", "wall")
 _FILE_NAME = re.compile(r".*(?:\.[A-Za-z]\w{1,6}|[/\\].*)", re.DOTALL)
 _DOCUMENT_ENDINGS = (".yaml", ".yml", ".json")
 
@@ -41,6 +43,7 @@ def with_files_read(study: Any, folder: Path) -> Any:
     study = _changed(study, "cases", files.cases)
     study = _changed(study, "grid", files.in_columns)
     study = _changed(study, "parameters", files.in_parameters)
+    study = _changed(study, "parameters", lambda given: _changed(given, "solids", files.in_solids))
     study = _changed(study, "sample", lambda sample: _changed(sample, "of", files.distributions))
     return files.completed(study)
 
@@ -90,12 +93,21 @@ def _names_file(name: str, value: Any) -> bool:
     return _is_path(value) or _is_fit(value) or _has_options(value)
 
 
+class _Companion(NamedTuple):
+    """A parameter that a file states beside the one that it was named for."""
+
+    name: str
+    value: Any
+    origin: str
+    is_for_all: bool
+    """False if the file is one of several that a grid or the cases take in turn."""
+
+
 class _Files:
     def __init__(self, study: Mapping[Any, Any], folder: Path) -> None:
         self._study, self._folder = study, folder
-        self._read: dict[tuple[str, str], tuple[Any, dict[str, Any]]] = {}
-        self._implied: dict[str, tuple[Any, str]] = {}
-        """Parameters that came with a file, each with the file's name."""
+        self._read: dict[tuple[str, Path, Options], tuple[Any, dict[str, Any]]] = {}
+        self._companions: dict[tuple[str, int], _Companion] = {}
 
     @property
     def _model(self) -> Model[Any]:
@@ -112,9 +124,10 @@ class _Files:
         return [self._path(name) for name in names], Options.of(options, shared=len(names) > 1)
 
     def _path(self, name: Any) -> Path:
-        path = self._folder / os.path.expanduser(name)  # noqa: PTH111  (Path's raises)
+        """As written, or else as a study from Windows means it."""
+        path = self._folder / home_expanded(name)
         from_windows = self._folder / str(name).strip().replace("\\", "/")
-        return from_windows if not os.path.exists(path) and os.path.exists(from_windows) else path  # noqa: PTH110
+        return next(filter(os.path.exists, [path, from_windows]), path)
 
     def cases(self, given: Any) -> Any:
         several = isinstance(given, list | tuple) and given and all(map(_is_path, given))
@@ -129,10 +142,10 @@ class _Files:
             given = stacked(tables)
         if not isinstance(given, list | tuple):
             return self.in_columns(given)
-        keys = {key for row in given if isinstance(row, Mapping) for key in row}
-        if not any(_key(dict.fromkeys(keys), name) for name in _TAKES_FILES):
+        keys = dict.fromkeys(key for row in given if isinstance(row, Mapping) for key in row)
+        if not any(_key(keys, name) for name in _TAKES_FILES):
             return given
-        return [self.in_parameters(row, imply=False) for row in given]
+        return [self.in_parameters(row, is_for_all=False) for row in given]
 
     def in_columns(self, columns: Any) -> Any:
         if hasattr(columns, "columns"):  # a data frame or an Arrow table
@@ -140,73 +153,87 @@ class _Files:
         for name in _TAKES_FILES:
             if isinstance(values := _member(columns, name), list | tuple):
                 with located(name):
-                    read = [self._data(name, value)[0] for value in values]
+                    read = [self._data(name, value, is_for_all=False) for value in values]
                 columns = {**columns, _key(columns, name): read}
         return columns
 
-    def in_parameters(self, parameters: Any, imply: bool = True) -> Any:
+    def in_parameters(self, parameters: Any, is_for_all: bool = True) -> Any:
         for name in _TAKES_FILES:
-            if _names_file(name, value := _member(parameters, name)):
-                with located(name):
-                    data, others = self._data(name, value)
-                parameters = {**parameters, _key(parameters, name): data}
-                if imply:
-                    self._implied |= {key: (other, name) for key, other in others.items()}
+            parameters = _changed(
+                parameters, name, partial(self._data, name, is_for_all=is_for_all)
+            )
         return parameters
 
-    def _data(self, name: str, given: Any) -> tuple[Any, dict[str, Any]]:
-        """What a file holds under this name, and the other parameters that it states."""
+    def in_solids(self, solids: Any) -> Any:
+        """Each solid of a vessel has its own wall."""
+        if isinstance(solids, list | tuple):
+            return [self.in_solids(one) if isinstance(one, Mapping) else one for one in solids]
+        solid = self.in_parameters(solids)
+        if _names_file("pores", pores := _member(solids, "pores")) and not _member(solid, "wall"):
+            walls = {k: v for k, v in self._contents("pores", pores)[1].items() if k == "wall"}
+            return {**solid, **walls}
+        return solid
+
+    def _data(self, name: str, given: Any, is_for_all: bool) -> Any:
         if not _names_file(name, given):
-            return given, {}
+            return given
+        data, others = self._contents(name, given)
+        for other, value in others.items():
+            self._companions[other, id(value)] = _Companion(other, value, name, is_for_all)
+        return data
+
+    def _contents(self, name: str, given: Any) -> tuple[Any, dict[str, Any]]:
+        """What a file holds under this name, and the other parameters that it states."""
         from thermosweep._files import named
 
         if _is_fit(given):
             return named.from_document(name, given.to_dict(), self._model.name)
-        paths, options = self._paths_and_options(given)
-        if len(paths) > 1:
+        (path, *more), options = self._paths_and_options(given)
+        if more:
             raise InputError("takes one file; to compare several, list them under grid")
-        if (key := (name, f"{paths[0]}{options}")) not in self._read:
-            with _in_file(paths[0]):
-                is_document = paths[0].suffix.lower() in _DOCUMENT_ENDINGS
-                if name.endswith(("record", "pores")) and not is_document:
-                    self._read[key] = named.from_table(name, paths[0], options)
+        if (key := (name, path, options)) not in self._read:
+            with _in_file(path):
+                if name in _TAKES_TABLES and path.suffix.lower() not in _DOCUMENT_ENDINGS:
+                    self._read[key] = named.from_table(name, path, options)
                 else:
-                    self._read[key] = named.from_document(
-                        name, read_study(paths[0]), self._model.name
-                    )
+                    self._read[key] = named.from_document(name, read_study(path), self._model.name)
         return self._read[key]
 
     def distributions(self, of: Any) -> Any:
         for name in _TAKES_FILES:
-            if _names_file(name, value := _member(of, name)):
-                from thermosweep._files.named import distribution
-
-                with located(name):
-                    data, others = self._data(name, value)
-                    paths = [] if _is_fit(value) else self._paths_and_options(value)[0]
-                    fit = read_study(paths[0]) if paths else value.to_dict()
-                    of = {**of, _key(of, name): distribution(name, fit)}
-                stated = {name: data, **others}
-                self._implied = {key: (v, name) for key, v in stated.items()} | self._implied
+            of = _changed(of, name, partial(self._distribution, name))
         return of
+
+    def _distribution(self, name: str, given: Any) -> Any:
+        if not _names_file(name, given):
+            return given
+        from thermosweep._files.named import distribution
+
+        data = self._data(name, given, is_for_all=True)
+        self._companions[name, id(data)] = _Companion(name, data, name, is_for_all=True)
+        if _is_fit(given):
+            return distribution(name, given.to_dict())
+        with _in_file(path := self._paths_and_options(given)[0][0]):
+            is_document = path.suffix.lower() in _DOCUMENT_ENDINGS
+            return distribution(name, read_study(path) if is_document else None)
 
     def completed(self, study: Mapping[Any, Any]) -> Mapping[Any, Any]:
         """With the parameters that came with its files, where the study does not set them."""
         parameters = _member(study, "parameters") or {}
-        if not self._implied or not isinstance(parameters, Mapping):
+        if not self._companions or not isinstance(parameters, Mapping):
             return study
-        from thermosweep._files.cases import slot_named
-
-        root, added = Slot(self._model.parameters), {}
-        for name, (value, origin) in self._implied.items():
-            if not slot_named(root, name) or _is_swept(study, name):
+        parameters, fields = dict(parameters), self._model.parameters.model_fields
+        for name, value, origin, is_for_all in self._companions.values():
+            if name not in fields or _is_swept(study, name):
                 continue
             own = _member(parameters, name)
-            if own is None:
-                added[_key(parameters, name) or name] = value
-            elif name == "equation" and str(own).lower() != value:
+            if own is None and is_for_all:
+                parameters[_key(parameters, name) or name] = value
+            elif own is None and value != fields[name].default:
+                warn(origin, f"a file has its own {name}, which is not used; set it in the study")
+            elif name == "equation" and own is not None and str(own).lower() != value:
                 warn(origin, f"was fitted with equation {value}, and the study has {shown(own)}")
-        return {**study, _key(study, "parameters") or "parameters": {**parameters, **added}}
+        return {**study, _key(study, "parameters") or "parameters": parameters}
 
 
 def _is_swept(study: Mapping[Any, Any], name: str) -> bool:

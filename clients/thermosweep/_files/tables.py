@@ -3,12 +3,12 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import zip_longest
+from operator import itemgetter
 
 import numpy as np
 
 from thermosweep._files import cells, headings, spellings
-from thermosweep._files.cells import Cell
+from thermosweep._files.cells import Cell, Decimal
 from thermosweep._files.grids import Grid
 from thermosweep._files.headings import Meaning
 from thermosweep._files.text import warn
@@ -39,7 +39,7 @@ class Column:
     cells: Sequence[Cell]
     lines: Sequence[int] = ()
     row_word: str = "line"
-    decimal: cells.Decimal = "."
+    decimal: Decimal = "."
     unit_key: str = ""
     """Where the format keeps this column's unit, if not in the heading."""
 
@@ -54,12 +54,8 @@ class Column:
 
     def numbers(self) -> Floats:
         """As written, with NaN where a cell is empty."""
-        if self.decimal == ".":
-            try:
-                if not np.isinf(values := np.array(self.cells, dtype=np.float64)).any():
-                    return values
-            except ValueError:
-                pass  # the slow way reads more, and finds the line at fault
+        if (values := cells.plain_numbers(self.cells, self.decimal)) is not None:
+            return values
         return np.array([self.number(row) for row in range(len(self.cells))], dtype=np.float64)
 
     def number(self, row: int) -> float:
@@ -139,7 +135,7 @@ def find_table(grid: Grid, source: str, vocabulary: Vocabulary) -> Table:
         rows, lines, sections = rows[:-1], lines[:-1], sections[:-1]
     if not rows:
         raise InputError("there are no rows below the header", _place(grid, at))
-    by_column = list(zip_longest(*rows, fillvalue=""))
+    by_column = [list(map(itemgetter(place), rows)) for place in range(len(rows[0]))]
     decimal = cells.decimal_mark(by_column, semicolons=grid.delimiter == ";")
     table = Table(source, [], _facts(grid, at, decimal))
     for heading, unit, values in zip(header, units, by_column, strict=False):
@@ -198,7 +194,8 @@ def _body(
     grid: Grid, at: int, header: list[str]
 ) -> tuple[list[Sequence[Cell]], list[int], list[str]]:
     """The rows of data, each with its line and with the ADS or DES heading that it is under."""
-    rows, lines, sections, section = [], [], [], ""
+    rows: list[Sequence[Cell]] = []
+    lines, sections, section = [], [], ""
     width = max(place for place, heading in enumerate(header) if heading) + 1
     for row, line in zip(grid.rows[at + 1 :], grid.numbers[at + 1 :], strict=False):
         first = row[0] if row else ""
@@ -255,7 +252,7 @@ def _with_unit(heading: str, unit: str | None, vocabulary: Vocabulary) -> Meanin
     return found
 
 
-def _facts(grid: Grid, header: int, decimal: cells.Decimal) -> list[Column]:
+def _facts(grid: Grid, header: int, decimal: Decimal) -> list[Column]:
     """From rows such as `temperature,303,[K]` and `# gas: CO2`."""
     facts = []
     for row, line in zip(grid.rows[:header], grid.numbers, strict=False):

@@ -59,7 +59,7 @@ def _starts(data: Loadings, adsorbent: Adsorbent) -> dict[Unknown, float]:
 
 def _errors(data: Loadings, found: Floats, residual: str) -> Floats:
     """Of each gas's loading, or of the total where that alone was measured."""
-    whole = np.isnan(data.parts).any(axis=1)
+    whole = np.isnan(data.parts.sum(axis=1))
     parts = ~whole[:, None] & (data.composition > 0) & (data.parts != 0)
     measured = np.concatenate([data.parts[parts], data.total[whole]])
     error = np.concatenate([found[parts], found.sum(axis=1)[whole]]) - measured

@@ -26,8 +26,8 @@ class States:
         return len(self.pressure)
 
     def at(self, points: Bools) -> Self:
-        arrays = {name: v[points] for name, v in vars(self).items() if isinstance(v, np.ndarray)}
-        return replace(self, **arrays)
+        arrays = {name: v for name, v in vars(self).items() if hasattr(v, "shape")}
+        return replace(self, **{name: values[points] for name, values in arrays.items()})
 
     def systems(self) -> Iterator[tuple[tuple[str, ...], Bools]]:
         """Each pure gas and each mixture, with its points."""
@@ -59,6 +59,8 @@ class Loadings(States):
     total: Floats
     parts: Floats
     """A column for each gas; NaN where only the total was measured."""
+    stated: Bools
+    """Which of `parts` were measured, and not found by difference."""
     excess: Bools
     """Which points are excess loadings; the others are absolute."""
 

@@ -125,11 +125,17 @@ def _penalised(residuals: Floats) -> Floats:
 
 
 def _jacobian(residuals: Residuals, scales: _Scales, at: Floats) -> Floats:
-    columns = [
-        residuals(scales.values(at + step)) - residuals(scales.values(at - step))
-        for step in _STEP * np.eye(len(at))
-    ]
-    return np.nan_to_num(np.array(columns).T / (2 * _STEP), posinf=0.0, neginf=0.0)
+    """By central differences, or by one-sided ones at the edge of the model's domain."""
+    steps = _STEP * np.eye(len(at))
+    above, below = (
+        np.array([residuals(scales.values(x)) for x in at + s]) for s in (steps, -steps)
+    )
+    slopes = (above - below) / (2 * _STEP)
+    if not np.isfinite(slopes).all():
+        here = residuals(scales.values(at))
+        one_sided = np.where(np.isfinite(above), above - here, here - below) / _STEP
+        slopes = np.where(np.isfinite(slopes), slopes, one_sided)
+    return np.nan_to_num(slopes.T, posinf=0.0, neginf=0.0)
 
 
 def _inverse_normal(jacobian: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """The constants of an equation of state, and kij, from densities."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import combinations
 from typing import Any
 
@@ -54,10 +55,11 @@ def fit(data: Densities, given: Mapping[str, Any], free: Sequence[str], residual
     def found(kind: str, values: Floats) -> Floats:
         return predictors[kind]([kind], dict(zip(names, values.tolist(), strict=True)))[:, 0]
 
+    start = np.array(list(starts.values()))
+    if np.isnan(first := found(residual, start)).all():
+        predictors[residual].require_answers(first[:, None], data)
     estimate = estimation.solve(
-        lambda values: found(residual, values) / getattr(data, residual) - 1,
-        list(starts),
-        [np.array(list(starts.values()))],
+        lambda values: found(residual, values) / getattr(data, residual) - 1, list(starts), [start]
     )
     deviations = []
     for kind in RESIDUALS:
@@ -100,7 +102,7 @@ def _with_nearest_fluid(data: Densities, given: Mapping[str, Any], gas: str) -> 
     pure = data.at(data.composition[:, data.gases.index(gas)] == 1)
     if not len(pure):
         raise InputError(f"{equation} has no constants for {gas}; add densities of it alone")
-    pure = Densities(**vars(pure) | {"gases": (gas,), "composition": np.ones((len(pure), 1))})
+    pure = replace(pure, gases=(gas,), composition=np.ones((len(pure), 1)))
     kept = {n: v for n, v in constants(equation, gas, _own(given, gas)).items() if v is not None}
     trials = []
     for other in built_in(equation):

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from pydantic import TypeAdapter, ValidationError
+from scipy.linalg import helmert
 
 from thermosweep_core.arrays import Floats
 from thermosweep_core.errors import InputError
@@ -108,12 +109,16 @@ def gas_density(states: States, equation: str) -> Floats:
 
 
 def mixture_residuals(data: Loadings, found: Floats, residual: str) -> Floats:
-    """The error of each total, and of each adsorbed mole fraction but a mixture's last."""
+    """The error of each total, and of each adsorbed mole fraction that was measured."""
     total = found.sum(axis=1)
-    present = data.composition > 0
-    last = present.shape[1] - 1 - present[:, ::-1].argmax(axis=1)
-    counted = present & ~np.isnan(data.parts) & (data.total != 0)[:, None]
-    counted[np.arange(len(data)), last] = False
     with np.errstate(all="ignore"):
-        fractions = found / total[:, None] - data.parts / data.total[:, None]
-    return np.concatenate([(total - data.total) * data.weights(residual), fractions[counted]])
+        errors = found / total[:, None] - data.parts / data.total[:, None]
+    residuals = [(total - data.total) * data.weights(residual)]
+    measured = data.stated & (data.is_mixed & (data.total != 0))[:, None]
+    for system, points in data.systems():
+        whole = points & (measured.sum(axis=1) == len(system))
+        residuals.append(errors[measured & (points & ~whole)[:, None]])
+        # All n fractions hold n - 1 errors. This basis favours no gas, and for two gives that of x.
+        columns = [data.gases.index(gas) for gas in system]
+        residuals.append((errors[whole][:, columns] @ helmert(len(system)).T).ravel() / np.sqrt(2))
+    return np.concatenate(residuals)

@@ -18,7 +18,7 @@ from thermosweep_core.fitting.prediction import gas_density
 
 _TRIAL_AFFINITIES = 12
 _TRIAL_EXPONENTS = (0.3, 0.6, 1.0, 2.0)
-_STARTS = 4
+_MOST_STARTS = 4
 _BEYOND_DATA = 1e6  # how far a constant may stray from what the measured range can show
 
 
@@ -127,7 +127,8 @@ class _Problem:
             # A start with an idle site would stay a fit of fewer sites.
             trials.append((np.count_nonzero(capacities == 0), misfit, start))
         last = [self._volume] if self._frees_volume else []
-        best = [*sorted(trials)[:_STARTS], min(trials, key=lambda trial: trial[1])]
+        count = min(len(start) - 1, _MOST_STARTS)
+        best = [*sorted(trials)[:count], min(trials, key=lambda trial: trial[1])]
         distinct = dict.fromkeys(tuple(start + last) for _, _, start in best)
         return [np.array(start) for start in distinct]
 
