@@ -12,6 +12,7 @@ def as_text(definition: dict[str, Any]) -> str:
 
     yaml, text = YAML(typ="safe", pure=True), io.StringIO()
     yaml.representer.sort_base_mapping_type_on_output = False
+    yaml.width = 52
     yaml.dump(_abridged(definition), text)
     return text.getvalue()
 

@@ -79,6 +79,8 @@ def issue_pass(studies: AllStudies, study: StudyId) -> dict[str, str]:
 def download(
     studies: AllStudies, name: str, format: Literal["parquet", "csv"]
 ) -> StreamingResponse:
-    if not (study := studies.ledger.redis.getdel(f"{PREFIX}pass:{name}")):
+    key = f"{PREFIX}pass:{name}"
+    study, _ = studies.ledger.redis.pipeline().get(key).delete(key).execute()
+    if not study:
         raise ServiceError("this link is used or too old; download again from the dashboard", 403)
     return result_routes.results(studies, study, format)

@@ -22,7 +22,7 @@ export function figureCard(page, id, currentStatus) {
 
   function query() {
     const { at = {}, ...rest } = wishes;
-    const held = Object.entries(at).map(([axis, entry]) => ["at", `${axis}=${entry}`]);
+    const held = Object.entries(at).filter(([, entry]) => entry).map(([axis, entry]) => ["at", `${axis}=${entry}`]);
     return new URLSearchParams([...Object.entries(rest).filter(([, value]) => value), ...held]);
   }
 

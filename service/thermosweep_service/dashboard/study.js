@@ -22,14 +22,14 @@ function tile(label) {
 
 function progressCard() {
   const bar = h("progress", { "aria-label": "Progress" });
-  const [done, rate, left, chunks] = ["Done", "Points", "Time left", "Chunks"].map(tile);
+  const [done, rate, left, chunks] = ["Done", "Rate", "Time left", "Chunks"].map(tile);
   const element = h("section", { class: "card", "aria-label": "Progress" }, h("dl", { class: "tiles" }, done, left, rate, chunks), bar);
   element.update = (status) => {
     const { seconds_left: seconds, seconds_since_progress: silence } = status;
     words.showProgress(bar, status);
     done.show(words.percent(status), `${words.count(status.points_done)} of ${words.counted(status.points, "point")}`);
     left.show(words.timeLeft(status), seconds ? `ends ${words.moment(Date.now() + 1000 * seconds)}` : "");
-    rate.show(words.rate(status), silence > 10 ? `none for ${words.duration(silence)}` : "");
+    rate.show(words.rate(status), silence > 10 ? `no progress for ${words.duration(silence)}` : "");
     chunks.show(`${words.count(status.chunks_done)} of ${words.count(status.chunks)}`,
       `${words.count(status.chunks_running)} running, ${words.count(status.chunks_failed)} failed`);
   };

@@ -17,7 +17,7 @@ export const percent = (status) => `${Math.floor((100 * status.points_done) / st
 export const isActive = (status) => ["queued", "running"].includes(status.state);
 
 export function rate(status) {
-  return status.points_per_second && !status.stalled ? `${short(status.points_per_second)} /s` : NOTHING;
+  return status.points_per_second && !status.stalled ? `${short(status.points_per_second)} points/s` : NOTHING;
 }
 
 export function timeLeft(status) {

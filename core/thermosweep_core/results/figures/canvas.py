@@ -1,6 +1,7 @@
 """What all figures share: panels, colours, heading and notes. No global state is touched."""
 
 import io
+import math
 import textwrap
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -23,7 +24,7 @@ from thermosweep_core.results.figures.slices import Slice
 PALETTE = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#000000", "#882255", "#999999")
 MARKERS = "os^Dv<P>"
 WARNING, INK, MUTED, RULE = "#D55E00", "#1A1A1A", "#555555", "#E4E4E4"
-SEQUENTIAL = colormaps["viridis"]
+SEQUENTIAL, DIVERGING = colormaps["viridis"], colormaps["RdBu_r"]
 FAILED: dict[str, Any] = {"marker": "x", "color": WARNING, "linestyle": "none", "markersize": 5}
 DOTS_PER_INCH = 160
 _PANELS_IN_A_ROW = 3
@@ -57,13 +58,14 @@ class Canvas:
     def __init__(self) -> None:
         self.figure = ShownFigure(facecolor="white")
         self.notes: list[str] = []
+        self.key_above = False  # where colour bars or small panels leave no room beside
         self._key: dict[str, Artist] = {}
         self._signs: dict[str, Artist] = {}
         self._key_title = ""
         self._keyed: Axes | None = None
 
     def panels(self, count: int, width: float = 5.6, height: float = 4.0) -> list[Axes]:
-        columns = 2 if count == 4 else min(count, _PANELS_IN_A_ROW)
+        columns = count if count <= _PANELS_IN_A_ROW else math.ceil(math.sqrt(count))
         rows = -(-count // columns)
         shrink = 1 if count == 1 else 0.8
         self.figure.set_size_inches(columns * width * shrink, rows * height * (1 + shrink) / 2)
@@ -124,7 +126,8 @@ class Canvas:
         self._key |= self._signs
         if self._key and self._keyed:
             self._add_key(self._keyed)
-            width += 0.7 + 0.07 * max(map(len, [*self._key, self._key_title]))
+            if not self.key_above:
+                width += 0.7 + 0.07 * max(map(len, [*self._key, self._key_title]))
         letters = int(width * _LETTERS_PER_INCH)
         heading = [(shortened(title, letters * 3 // 4), {"size": 13, "weight": "bold"})]
         heading += [(line, {"color": MUTED}) for line in textwrap.wrap(subtitle, letters)]
@@ -143,13 +146,14 @@ class Canvas:
         return figure
 
     def _add_key(self, panel: Axes) -> None:
-        beside = panel.child_axes  # a colour bar
+        beside: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.02, 1)}
+        top = 1.15 if panel.get_title() else 1
+        above = {"loc": "lower right", "bbox_to_anchor": (1, top), "ncols": len(self._key)}
         panel.legend(
             list(self._key.values()),
             [literal(label) for label in self._key],
             title=literal(self._key_title),
-            loc="upper left",
-            bbox_to_anchor=(1.3 if beside and panel.axison else 1.02, 1),
+            **(above if self.key_above else beside),
             borderaxespad=0,
             frameon=False,
             fontsize=9,
@@ -189,6 +193,7 @@ def positions(panel: Axes, which: str, rows: Slice, name: str, kind: str) -> np.
         slant = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
         axis.set_ticks(codes[firsts], labels, **slant)
         label_axis(axis, capitalised(words_for(name)))
+        panel.set(**{f"{which}lim": (-0.5, codes.max() + 0.5)})
         return codes.astype(float)
     scale = rows.scale(name)
     values = rows[name] / scale.size

@@ -27,6 +27,7 @@ from thermosweep_core.study.layout import MEASURED
 
 _X = "horizontal position"
 _BANDS = {"95 % of replicates": (0.025, 0.975, 0.18), "50 % of replicates": (0.25, 0.75, 0.3)}
+_MOST_CLEAR_BANDS = 3
 _SPARSE = 15  # a line of so few points shows each one
 _MARKS_PER_LINE = 6
 _WIDEST = 1e12
@@ -118,7 +119,6 @@ def _curve(
         hollow = {"marker": series.marker or "o", "linestyle": "none", "markerfacecolor": "none"}
         panel.plot(x, rows[MEASURED + name] / unit, **hollow, **style)
         canvas.explain("measured", color=MUTED, **hollow | {"marker": "o"})
-        series = series._replace(marker="")
     if view.kind == "scatter":
         dots = {"marker": "o", "linestyle": "none", "markersize": 3, "markeredgewidth": 0}
         _stroke(canvas, panel, series, x, y, infeasible, dots | {"alpha": 0.6, "rasterized": True})
@@ -127,18 +127,27 @@ def _curve(
         x, y, infeasible = _bands(canvas, panel, rows, view, y, series.colour, is_named)
     elif sigma := next((n for n in deviations_of(rows.layout, name) if _has_values(rows[n])), None):
         spread = rows[sigma] / unit
-        _band(panel, x, y - spread, y + spread, series.colour, 0.25, is_named)
+        crowded = view.by and view.by.size > _MOST_CLEAR_BANDS
+        _band(panel, x, y - spread, y + spread, series.colour, 0.09 if crowded else 0.25, is_named)
         canvas.explain("± 1 standard deviation", Patch(color=MUTED, alpha=0.25, linewidth=0))
     steps = np.diff(x[np.isfinite(x)])
     doubles_back = view.along.kind in ("cases", "simplex") and (steps == 0).any()
     if is_named or doubles_back:
         looks = {"marker": series.marker or "o", "linestyle": "none", "markersize": 5}
+    elif MEASURED + name in rows.columns:
+        looks = {}
     elif len(x) <= _SPARSE:
         looks = {"marker": series.marker or "o", "markersize": 4}
     else:  # staggered marks show each of several lines that coincide
         gap = len(x) // _MARKS_PER_LINE
         marks = slice(number * gap // 4 % gap, None, gap)
         looks = {"marker": series.marker, "markersize": 5, "markevery": marks}
+    if view.along.kind != "cases":  # no line may cross rows that are missing
+        axis = view.along.name
+        ranks = np.searchsorted(rows.asked[axis], np.unique(rows.entries[axis]))
+        gaps = np.flatnonzero(np.diff(ranks) > 1) + 1
+        x, y = np.insert(x, gaps, np.nan), np.insert(y, gaps, np.nan)
+        infeasible = np.insert(infeasible, gaps, False)
     _stroke(canvas, panel, series, x, y, infeasible, looks)
 
 

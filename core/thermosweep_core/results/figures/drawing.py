@@ -62,6 +62,8 @@ def _most_entries(layout: Layout, view: View) -> dict[str, int]:
     if view.by:
         # Leaving out one or two entries would puzzle more than it helps.
         most[view.by.name] = view.by.size if view.by.size <= kind.by * 3 // 2 else kind.by
+    if view.panels:
+        most[view.panels.name] = view.panels.size
     return most
 
 
@@ -74,6 +76,8 @@ def _columns(layout: Layout, view: View) -> list[str]:
         names += [MEASURED + output, *deviations_of(layout, output)]
         if view.kind == "profile":
             names.append(abscissa(layout, output))
+    if view.panels:
+        names += view.panels.columns
     if view.kind == "ternary" and view.along:
         names += view.along.columns
     return [name for name in names if name and name in layout.by_name]
@@ -82,7 +86,8 @@ def _columns(layout: Layout, view: View) -> list[str]:
 def _subtitle(rows: Slice, view: View) -> str:
     fixed = [axis for axis in slices.axes_of(rows.layout) if axis.name in view.at and axis.columns]
     places = "; ".join(rows.described(axis.columns, 0) for axis in fixed)
-    return f"{rows.layout.model} model" + (places and f", at {places}")
+    model = "" if rows.layout.name == rows.layout.model else f"{rows.layout.model} model"
+    return ", ".join(filter(None, [model, places and f"at {places}"]))
 
 
 def _omissions(source: Source, view: View, entries: dict[str, Ints]) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """Columns and values in the words and units that a figure uses."""
 
+import math
 import re
 from collections.abc import Sequence
 from itertools import takewhile
@@ -15,7 +16,7 @@ _MULTIPLES = {  # smallest first
     "m": {"nm": 1e-9, "µm": 1e-6, "mm": 1e-3, "m": 1},
     "s": {"ns": 1e-9, "µs": 1e-6, "ms": 1e-3, "s": 1},
     "kg": {"mg": 1e-6, "g": 1e-3, "kg": 1},
-    "m3": {"cm3": 1e-6, "L": 1e-3, "m3": 1},
+    "m3": {"cm3": 1e-6, "m3": 1},
     "m3/kg": {"cm3/g": 1e-3},
     "m3/mol": {"cm3/mol": 1e-6, "L/mol": 1e-3, "m3/mol": 1},
     "mol/m3": {"mol/m3": 1, "mol/L": 1e3},
@@ -31,6 +32,7 @@ _PHRASES = {
     r"(yield|mean_density)_([A-Z]\w*)": r"\1 of \2",
     r"mean_density_total": "mean density",
     r"z": "compressibility factor",
+    r"(z|density)_deviation": r"relative deviation of \1",
     r"ln_phi_(\w+)": r"ln φ of \1",
     r"sigma_analytic": "standard deviation, first order",
     r"sigma_monte_carlo": "standard deviation, Monte Carlo",
@@ -46,7 +48,7 @@ _QUANTITIES = {"mol/kg": "loading", "mol": "amount", "K": "temperature", "Pa": "
 _FORMULA = re.compile(r"\b(?:[A-Z][a-z]?\d*)+\b")
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _POWERS = str.maketrans("23469", "²³⁴⁶⁹")
-_LONGEST_VALUE = 32
+_TYPED_DIGITS = 6
 
 
 class Scale(NamedTuple):
@@ -69,10 +71,22 @@ class Scale(NamedTuple):
     def label(self, words: str) -> str:
         return f"{capitalised(words)} [{self.symbol or '–'}]"
 
-    def text(self, value: Any) -> str:
-        if isinstance(value, str):
-            return shortened(value, _LONGEST_VALUE)
-        return "none" if np.isnan(value) else f"{value / self.size:.4g} {self.symbol}".strip()
+    def text(self, value: float, digits: int = 4) -> str:
+        """A value that was typed, such as 298.15, is not rounded."""
+        if np.isnan(value):
+            return "none"
+        value /= self.size
+        if math.isclose(value, float(f"{value:.{_TYPED_DIGITS}g}"), rel_tol=1e-12):
+            digits = max(digits, _TYPED_DIGITS)
+        return f"{value:.{digits}g} {self.symbol}".strip()
+
+
+def digits_to_tell_apart(values: Any) -> int:
+    distinct = np.unique(values[np.isfinite(values)])
+    if len(distinct) < 2:
+        return 4
+    sizes = np.maximum(abs(distinct[1:]), abs(distinct[:-1]))
+    return int(np.clip(np.log10((sizes / np.diff(distinct)).max()) + 2, 4, 12))
 
 
 def words_for(name: str) -> str:
@@ -102,11 +116,12 @@ def own_words(name: str, shared: str) -> str:
 def capitalised(words: str) -> str:
     """Symbols such as a12 and ln stay as they are."""
     first = words.partition(" ")[0].rstrip(",")
-    return words[0].upper() + words[1:] if first.isalpha() and len(first) > 2 else words
+    return words[:1].upper() + words[1:] if first.isalpha() and len(first) > 2 else words
 
 
 def shortened(text: str, width: int) -> str:
-    return text if len(text) <= width else text[: width - 1] + "…"
+    """The end is kept, since long labels often differ only there."""
+    return text if len(text) <= width else f"{text[: width - 11]}…{text[-10:]}"
 
 
 def literal(text: str) -> str:

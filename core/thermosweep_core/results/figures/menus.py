@@ -9,7 +9,7 @@ from thermosweep_core.results.figures import slices
 from thermosweep_core.results.figures.labels import capitalised, words_for
 from thermosweep_core.results.figures.simplex import spans_a_triangle
 from thermosweep_core.results.figures.slices import Source
-from thermosweep_core.results.figures.view import NONE, View, kinds, outputs_for
+from thermosweep_core.results.figures.view import NONE, View, can_panel, kinds, outputs_for
 from thermosweep_core.study.layout import AxisLayout
 
 Menu = dict[str, Any]
@@ -20,8 +20,9 @@ _SPLITS = {"map": "Vertical axis", "ternary": "A triangle for each", "lines": "A
 def menus(source: Source, view: View) -> list[Menu]:
     """Each has the `key` of the argument that it sets, and an `axis` too if that is `at`."""
     found = [*_main_menus(source, view)]
-    held = (axis for axis in slices.axes_of(source.layout) if axis.name in view.at)
-    found += [_slice_menu(source, axis, view.at[axis.name]) for axis in held if axis.size > 1]
+    for axis in slices.axes_of(source.layout):
+        if axis.size > 1 and (axis.name in view.at or axis == view.panels):
+            found.append(_slice_menu(source, view, axis))
     return [menu for menu in found if len(menu["options"]) > 1]
 
 
@@ -34,7 +35,8 @@ def _main_menus(source: Source, view: View) -> Iterator[Menu]:
     layout = source.layout
     yield _menu("kind", "Figure", kinds(layout), view.kind)
     outputs = _menu("y", "Output", outputs_for(layout, view.kind), "")
-    outputs["options"].insert(0, ["", "Automatic"])
+    if len(outputs["options"]) > 1:
+        outputs["options"].insert(0, ["", "Automatic"])
     yield outputs
     free = [axis for axis in slices.axes_of(layout) if axis.size > 1 and not spans_a_triangle(axis)]
     grid = [axis for axis in free if axis.kind != "sample"]
@@ -46,17 +48,19 @@ def _main_menus(source: Source, view: View) -> Iterator[Menu]:
     yield _menu("by", _SPLITS.get(view.kind, "Split by"), names, view.by.name if view.by else NONE)
 
 
-def _slice_menu(source: Source, axis: AxisLayout, chosen: int) -> Menu:
-    entries = np.union1d(slices.spread_alone(source, axis, _MOST_ENTRIES), [chosen])
+def _slice_menu(source: Source, view: View, axis: AxisLayout) -> Menu:
+    chosen = view.at.get(axis.name)
+    entries = np.union1d(slices.spread_alone(source, axis, _MOST_ENTRIES), [chosen or 0])
     rows = slices.survey(source, axis, entries)
     labels = {
         int(entry): rows.described(axis.columns, row, bare=True)
         for row, entry in enumerate(rows.entries[axis.name])
     }
+    options = [[f"#{entry}", labels.get(entry) or f"#{entry}"] for entry in entries.tolist()]
     return {
         "key": "at",
         "axis": axis.name,
         "label": f"At {words_for(axis.name)}",
-        "options": [[f"#{entry}", labels.get(entry) or f"#{entry}"] for entry in entries.tolist()],
-        "chosen": f"#{chosen}",
+        "options": [["", "each"]] * can_panel(source.layout, view, axis) + options,
+        "chosen": "" if chosen is None else f"#{chosen}",
     }

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -11,7 +11,12 @@ import pyarrow as pa
 from thermosweep_core.arrays import Bools, Ints
 from thermosweep_core.models.rows import OK
 from thermosweep_core.results.figures import simplex
-from thermosweep_core.results.figures.labels import Scale, words_for
+from thermosweep_core.results.figures.labels import (
+    Scale,
+    digits_to_tell_apart,
+    shortened,
+    words_for,
+)
 from thermosweep_core.study import arrow
 from thermosweep_core.study.layout import AxisLayout, Layout
 
@@ -21,6 +26,7 @@ MOST_ROWS_READ = 2**24
 MOST_PARTS_READ = 1024
 _FEWEST_ENTRIES = 2
 _COLUMNS_NAMED = 4
+_LONGEST_VALUE = 32
 
 
 class Source(Protocol):
@@ -64,6 +70,8 @@ class Slice:
     columns: dict[str, np.ndarray]
     entries: dict[str, Ints]
     """Each row's place along each axis."""
+    asked: Mapping[str, Ints]
+    """The entries that were wanted, of which some may have no rows yet."""
 
     def __len__(self) -> int:
         return len(self.columns["point"])
@@ -73,7 +81,8 @@ class Slice:
 
     def where(self, chosen: Bools | Ints) -> "Slice":
         columns = {name: values[chosen] for name, values in self.columns.items()}
-        return Slice(self.layout, columns, {k: v[chosen] for k, v in self.entries.items()})
+        entries = {name: places[chosen] for name, places in self.entries.items()}
+        return replace(self, columns=columns, entries=entries)
 
     @property
     def failed(self) -> Bools:
@@ -114,9 +123,11 @@ class Slice:
 
     def _text(self, name: str, row: int) -> str:
         value = self[name][row]
+        if isinstance(value, str):
+            return shortened(value, _LONGEST_VALUE)
         if self.layout.by_name[name].kind == "bool" and not np.isnan(value):
             return str(bool(value)).lower()
-        return self.scale(name).text(value)
+        return self.scale(name).text(value, digits_to_tell_apart(self[name]))
 
 
 def thinned(source: Source, at: Mapping[str, int], most: Mapping[str, int]) -> dict[str, Ints]:
@@ -191,9 +202,9 @@ def read(source: Source, entries: Mapping[str, Ints], columns: Sequence[str]) ->
     strides = _strides(layout)
     places = {axis.name: points // strides[axis.name] % axis.size for axis in layout.axes}
     if layout.rows_per_point == 1:
-        return Slice(layout, found, places)
+        return Slice(layout, found, places, entries)
     places[STEP] = np.arange(len(points)) - np.searchsorted(points, points)
-    return Slice(layout, found, places).where(np.isin(places[STEP], entries[STEP]))
+    return Slice(layout, found, places, entries).where(np.isin(places[STEP], entries[STEP]))
 
 
 def _runs(source: Source, points: Ints) -> list[Ints]:

@@ -23,6 +23,7 @@ NEEDS = {  # each kind of figure, in order of preference
 }
 NONE = "none"
 MOST_SERIES = 8
+MOST_PANELS = 16
 _MOST_OUTPUTS = 6
 _NUMBERS = ("float", "int", "bool")
 _PROFILES = ("profile_", "bin_")  # lists that share a prefix run along the first of them
@@ -43,6 +44,8 @@ class View:
     """A line or a triangle for each entry, or the vertical axis of a map."""
     series: list[str] = field(default_factory=list)
     """The columns that tell those entries apart."""
+    panels: AxisLayout | None = None
+    """A map for each entry of this axis, whose entries are names."""
     at: dict[str, int] = field(default_factory=dict)
     """The entry of every axis that is held fixed."""
 
@@ -85,8 +88,10 @@ def choose(
         view = _with_series(source, view, free, by, named)
     with located("y"):
         view = _with_outputs(layout, view)
+    view = replace(view, panels=next((a for a in free if can_panel(layout, view, a)), None))
     replicates = [axis for axis in free if axis.kind == "sample" and kind != "profile"]
-    fixed = (a for a in slices.axes_of(layout) if a not in (view.along, view.by, *replicates))
+    varied = (view.along, view.by, view.panels, *replicates)
+    fixed = (axis for axis in slices.axes_of(layout) if axis not in varied)
     return replace(view, at={a.name: held.get(a.name, places.middle(source, a)) for a in fixed})
 
 
@@ -115,6 +120,13 @@ def kinds(layout: Layout, free: Sequence[AxisLayout] | None = None) -> list[str]
         "bars": not free,
     }
     return [kind for kind in NEEDS if possible[kind]]
+
+
+def can_panel(layout: Layout, view: View, axis: AxisLayout) -> bool:
+    """Names have no middle at which to slice, so maps are drawn for all of them."""
+    named = bool(axis.columns) and all(layout.by_name[c].kind == "text" for c in axis.columns)
+    unused = axis not in (view.along, view.by)
+    return view.kind == "map" and len(view.y) == 1 and named and unused and axis.size <= MOST_PANELS
 
 
 def outputs_for(layout: Layout, kind: str) -> list[str]:
@@ -208,7 +220,7 @@ def _with_x(
             raise InputError(f"a figure of kind {view.kind} has no x to choose; leave it out")
         if view.kind == "ternary":
             return replace(view, along=next(filter(spans_a_triangle, free)))
-        if view.kind == "parity":
+        if view.kind == "parity" and layout.axes[0] in free:
             return replace(view, along=layout.axes[0])
         return view
     if x and (view.kind == "map" or x not in outputs_for(layout, "lines")):
@@ -260,7 +272,7 @@ def _with_series(
         ]
     if view.kind == "map" and axis and by not in axis.columns:
         series = [_liveliest_column(source, axis)]
-    if view.kind == "lines" and view.along and view.along.kind == "cases" and by is None:
+    if view.kind == "lines" and view.along and view.along.kind == "cases" and by != NONE:
         series = _grouping_columns(source, view.along, view.x) + series
     return replace(view, by=axis, series=series)
 
