@@ -120,7 +120,10 @@ def _fixed(model: str, parameters: Any, equation: str | None) -> dict[str, Any]:
         raise InputError(f"expected a mapping by name, got {shown(parameters)}", "parameters")
     given = {**(parameters or {}), **({"equation": equation} if equation else {})}
     study = with_files_read({"model": model, "parameters": given}, Path())
-    return prediction.checked(model, plain(study["parameters"]))
+    fixed = prediction.checked(model, plain(study["parameters"]))
+    for name in fixed.keys() & {"temperature", "pressure", "density", "composition"}:
+        raise InputError("belongs to the measurements; put it in their files", f"parameters.{name}")
+    return fixed
 
 
 @dataclass(frozen=True, kw_only=True)

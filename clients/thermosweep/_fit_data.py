@@ -17,6 +17,7 @@ from thermosweep_core.fitting.data import Densities, Loadings
 from thermosweep_core.models.parameters import distinct_gases
 
 Sources = Sequence[tuple[Any, Options]]
+_EXTREME = 1e30  # in SI; the squares of ratios of such numbers still fit a float
 
 
 def loadings(sources: Sources, residual: str) -> Loadings:
@@ -50,6 +51,9 @@ def _usable(isotherm: Isotherm, options: Options, residual: str) -> Isotherm:
     useful = (isotherm.pressure > 0) & ((isotherm.loading > 0) | (residual == "absolute"))
     if not useful.any() or isotherm.loading.max() <= 0:
         raise InputError("has no point with a pressure and a loading above zero")
+    sizes = abs(np.concatenate([isotherm.loading[useful], isotherm.pressure[useful]]))
+    if sizes.max() > _EXTREME or sizes[sizes > 0].min() < 1 / _EXTREME:
+        raise InputError("has numbers too large or too small to be measurements; check its units")
     if lost := int(np.count_nonzero(~useful & (isotherm.pressure > 0))):
         problem = f"left out {counted(lost, 'point')} with no positive loading"
         warn(isotherm.source, f"{problem}; --residual absolute would keep them")

@@ -33,7 +33,7 @@ def test_units_of_loading(tmp_path, unit):
     assert isotherm.loading == pytest.approx([2 * MOL_PER_KG[unit]], rel=1e-6)
 
 
-@pytest.mark.parametrize("temperature", ["77 K", "25 degC", "500 K"])
+@pytest.mark.parametrize("temperature", ["77 K", "25C", "5e2"])
 def test_a_volume_at_stp_does_not_depend_on_the_temperature(tmp_path, temperature):
     isotherm = read(tmp_path, "P (bar),V ads (cm3(STP)/g)\n1,22.414\n", temperature=temperature)
     assert isotherm.loading == pytest.approx([1.0], abs=2e-6)

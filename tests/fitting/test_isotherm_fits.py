@@ -183,6 +183,8 @@ CO2 = pure("CO2", BARS, langmuir(BARS, 5, 0.4))
         (CO2, {"gas": ["CO2", "N2"]}, "2 times for 1 files"),
         (pure("CO2", BARS[:2], [1, 2]), {}, "CO2: 2 parameters .* at least 3"),
         (pure("CO2", BARS, 0 * BARS), {}, "no point with a pressure and a loading"),
+        (pure("CO2", BARS, 1e-200 * BARS), {}, "too small to be measurements"),
+        (CO2, {"model": "dra", "parameters": {"temperature": 1}}, "belongs to the measurements"),
         (pure("", BARS, BARS), {}, "does not name its gas; give --gas"),
         (pure("CO2", BARS, BARS, "n"), {}, "at 60 bar they differ; give --basis"),
         ([CO2, pure("N2", BARS, BARS, kelvin=320)], {}, "298.15 to 320 K.*--model dra"),

@@ -33,6 +33,10 @@ def from_text(text: str) -> Iterator[Grid]:
     sample = [line[:2000] for line in lines if not line.startswith("#")]
     counts = {mark: sum(_has_number(line, mark) for line in sample) for mark in _DELIMITERS}
     likely = [mark for mark, count in counts.items() if 2 * count > max(counts.values())]
+    if not any(_has_number(line, mark) for line in sample[-1:] for mark in likely):
+        likely = [
+            mark for mark in counts if counts[mark] and _has_number(sample[-1], mark)
+        ] + likely
     present = [mark for mark in _DELIMITERS if any(mark in line for line in sample)]
     for delimiter in dict.fromkeys([*likely, *present, ";"]):
         yield _split(text, delimiter)

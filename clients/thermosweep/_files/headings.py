@@ -62,9 +62,17 @@ _BASES = dict.fromkeys(["excess", "ex", "exc", "gibbs", "nex", "qex"], "excess")
     ["absolute", "abs", "nabs", "qabs"], "absolute"
 )
 _LOADING_WORDS = {"loading", "uptake", "amount", "adsorbed", "adsorption", "sorbed", "sorption"}
-_LOADING_WORDS |= {"n", "q", "qe", "va", "vads", "nads", "ads", "content", "吸着量"}
-_WITH_LOADING = {"quantity", "volume", "vol", "v", "total", "gas", "specific", "surface", "mass"}
-_WITH_LOADING |= {"capacity"}
+_LOADING_WORDS |= {"n", "q", "qe", "va", "vads", "nads", "ads", "content", "capacity", "吸着量"}
+_VOLUME_WORDS = {"volume", "vol", "v"}
+_WITH_LOADING = _VOLUME_WORDS | {
+    "quantity",
+    "total",
+    "gas",
+    "adsorbate",
+    "specific",
+    "surface",
+    "mass",
+}
 _IN_GAS = {"y", "composition", "mole fraction", "mol fraction", "gas mole fraction", "fraction"}
 _MAX_LENGTH = 200
 
@@ -80,8 +88,9 @@ def names_and_units(heading: str) -> Iterator[tuple[str, str | None]]:
         name, unit = text.split("/", 1)
         yield name.strip(), bare_unit(unit)
     for gap in reversed(list(re.finditer(r"[_ ,]+(?:in[_ ])?", text))):
-        if looks_like_unit(unit := text[gap.end() :]):
-            yield text[: gap.start()], unit
+        unit = text[gap.end() :]
+        for spelling in filter(looks_like_unit, [unit, "/".join(unit.rsplit("_", 1))]):  # mmol_g
+            yield text[: gap.start()], spelling
     if "%" in text:  # which is no word, and must not be lost
         yield text, "%"
 
@@ -105,6 +114,13 @@ def _meaning(name: str, unit: str | None) -> Meaning | None:
     words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z\d])(?=[A-Z][a-z]{2})", " ", name))
     gas, words = _without_gas([word for word in words if word.lower() not in _FILLERS])
     phrase = " ".join(words)
+    if (
+        words
+        and set(words) - {"stp", "at"} <= _VOLUME_WORDS
+        and "stp" in f"{phrase} {unit}".lower()
+    ):
+        is_marked = not unit or "stp" in unit.lower()  # or else as in Volume @ STP (cc/g)
+        return Meaning("loading", unit if is_marked else f"{unit} STP", gas)
     if phrase == "t" and unit and spelt(unit) in ("s", "min", "h"):
         return Meaning("time", unit)
     if gas is None and phrase in _QUANTITIES:

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from thermosweep._files import spellings
-from thermosweep._files.tables import Column, Table
+from thermosweep._files.tables import VALUE_AND_UNIT, Column, Table
 from thermosweep._files.text import warn
 from thermosweep_core import units
 from thermosweep_core.arrays import Floats
@@ -131,8 +131,8 @@ def condition(table: Table, name: str, si_unit: str, options: Options) -> Floats
 
 def quantity(given: float | str, si_unit: str) -> float:
     """An option's value in SI, with its unit spelt as freely as in a file."""
-    number, _, unit = str(given).strip().partition(" ")
-    return units.to_si(f"{number} {spellings.spelt(unit)}", si_unit)
+    parts = VALUE_AND_UNIT.fullmatch(text := str(given).strip())
+    return units.to_si(f"{parts[1]} {spellings.spelt(parts[2])}" if parts else text, si_unit)
 
 
 def complete_rows(table: Table, needed: Mapping[str, Floats]) -> np.ndarray:

@@ -83,6 +83,7 @@ def conversion(unit: str, si_unit: str, gas: str | None = None) -> Conversion:
 
 def _loading_factor(unit: str, gas: str | None) -> float:
     text, standard = re.subn(r"[(\[@,]?stp[)\]]?|^[ns](?=cm3|cc|ml|m3|l/)", "", _tidied(unit))
+    text = re.sub(r"-?(?:(?:ad)?sorbent|solid|sample|coal)$", "", text)
     amount, _, per = text.replace("%mass", "g/100g").partition("/")
     if (amount, per) == ("scf", "ton"):
         return units.conversion("scf/short_ton", LOADING).factor

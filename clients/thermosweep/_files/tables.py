@@ -22,7 +22,7 @@ _MAX_COLUMNS = 500
 _MAX_UNNAMED = 3
 _SECTION = re.compile(r"#?\s*(ads|des)(?:orption(?: branch| data)?)?:?", re.IGNORECASE)
 _COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]|#*$)")
-_VALUE_AND_UNIT = re.compile(r"([-+]?[\d.,]++(?:[eE][-+]?\d+)?)\s*([^\d\s].*)")
+VALUE_AND_UNIT = re.compile(r"([-+]?[\d.,]++(?:[eE][-+]?\d++)?+)\s*([^\d\s].*)")
 SEVERAL_TABLES = "if this is an instrument's report, copy the one table to a file of its own"
 
 
@@ -197,6 +197,7 @@ def _body(
     rows: list[Sequence[Cell]] = []
     lines, sections, section = [], [], ""
     width = max(place for place, heading in enumerate(header) if heading) + 1
+    allowed = width if grid.delimiter == "," else len(header)  # more may be decimal commas
     for row, line in zip(grid.rows[at + 1 :], grid.numbers[at + 1 :], strict=False):
         first = row[0] if row else ""
         if isinstance(first, str) and not first[:1].isdigit():
@@ -207,8 +208,8 @@ def _body(
                 continue
             if not filled or _COMMENT.match(filled[0]) or row == grid.rows[at]:
                 continue
-        if len(row) > len(header) and any(map(cells.as_text, row[len(header) :])):
-            problem = f"has {len(row)} cells, and the header has {len(header)}"
+        if len(row) > allowed and any(map(cells.as_text, row[allowed:])):
+            problem = f"has {len(row)} cells, and the header has {allowed}"
             remedy = "name every column, and with decimal commas separate cells by semicolons"
             fault = NoHeader if not rows else InputError
             raise fault(f"{problem}; {remedy}", f"{grid.row_word} {line}")
@@ -269,7 +270,7 @@ def _facts(grid: Grid, header: int, decimal: Decimal) -> list[Column]:
 def fact(key: str, meaning: Meaning, value: Cell, unit_key: str = "") -> Column:
     """A single value, which may bring its unit along: 30.0 °C."""
     is_name = meaning.quantity in ("gas", "material") or meaning.quantity.endswith("_unit")
-    both = _VALUE_AND_UNIT.fullmatch(cells.as_text(value)[:100])
+    both = VALUE_AND_UNIT.fullmatch(cells.as_text(value)[:100])
     if both and not is_name and not cells.is_number(value):
         value, meaning = both[1], meaning._replace(unit=headings.bare_unit(both[2]))
     return Column(key, meaning, [value], unit_key=unit_key)

@@ -75,8 +75,9 @@ def _scanned(
         if _VOLUME.name in trial:
             weights = data.weights(residual)
             unit, target = found.sum(axis=1) * weights, data.total * weights
-            scale = max(np.nansum(unit * target) / np.nansum(unit**2), 1e-6)
-            found, trial[_VOLUME.name] = found * scale, float(trial[_VOLUME.name] * scale)
+            volume = trial[_VOLUME.name] * np.nansum(unit * target) / (np.nansum(unit**2) or 1.0)
+            volume = float(np.clip(volume, _VOLUME.low, _VOLUME.high))
+            found, trial[_VOLUME.name] = found * volume / trial[_VOLUME.name], volume
         errors = np.nan_to_num(mixture_residuals(data, found, residual), nan=1.0)
         return float(errors @ errors), trial
 
