@@ -20,8 +20,8 @@ LOGNORMAL, GAMMA = "lognormal", "gamma"
 _RANGES = (
     (0.2e-9, 0.45e-9, 5),
     (0.45e-9, 0.8e-9, 24),
-    (0.8e-9, 2e-9, 14),
-    (2e-9, 10e-9, 11),
+    (0.8e-9, 2e-9, 28),
+    (2e-9, 10e-9, 20),
     (10e-9, 10e-6, 18),
 )
 _EDGES = np.concatenate(

@@ -35,6 +35,7 @@ _GAS_FILLING = 0.05
 _LIQUID_FILLING = 0.55
 EVAPORATED = 0.08  # below every critical point: a search that sinks here can only find the gas
 _MAX_EXCHANGE = 0.3  # of filling, added up over the gases, in one step
+_MINOR_GROWTH = 0.04  # of filling, in one step
 _OVERSHOOT = 0.02  # of filling, past what the linearised step intends
 _SMALLEST_PIVOT = 1e-9
 _SAME_SOLUTION = 0.01  # in w
@@ -139,7 +140,12 @@ def _advance(
         change, exchange = fma(part, step[i], change), fma(part, abs(step[i]), exchange)
     length = min(_MAX_EXCHANGE / exchange, 1.0) * most
     for i in range(len(w)):
-        w[i] = fma(length, step[i], w[i])
+        move = length * step[i]
+        if some((move > 1) & (filling > EVAPORATED)):
+            # A minor gas that grew at once could carry the search past a shallow minimum.
+            room = log(math.e + _MINOR_GROWTH / max(covolume[i] * rho[i], 1e-300))
+            move = where(filling > EVAPORATED, min(move, room), move)
+        w[i] += move
     densities(fractions, w, rho)
     intended = max(fma(length, change, filling), 0.5 * filling) + _OVERSHOOT * most
     filling, limit = weighted(covolume, rho), min(intended, 0.5 * (1 + filling))

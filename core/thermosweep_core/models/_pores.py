@@ -149,7 +149,7 @@ class Pores(Preset):
 
     def slit_count(self) -> int:
         """Roughly how many slits one state needs."""
-        return len(self.table) + (150 if self.all_modes() else 0)
+        return len(self.table) + (220 if self.all_modes() else 0)
 
     def bin(self, number: int, points: Points) -> PoreBin:
         if number < len(self.table):
