@@ -1,4 +1,4 @@
-"""Potential theory against one gradient and Hessian of SAFT-VR Mie from teqp, called from Python."""
+"""Potential theory against one gradient and Hessian of SAFT-VR Mie from teqp in Python."""
 
 from collections.abc import Iterator
 from pathlib import Path

@@ -66,7 +66,7 @@ def layers(gases, temperature):
     pore_volume, _, energies = SOLIDS["activated-carbon"]
     s = 2 * (1 + x)
     in_carbon = 0.4 * pore_volume * 2 * weights * 2 * s * np.exp(-s * s)
-    edges = np.array([[2.65e-10], [4e-10], [7.5e-10]])
+    edges = np.array([[2.35e-10], [3.6e-10], [7.5e-10]])
     z = (edges[:-1] + np.diff(edges, axis=0) * (1 + x) / 2).ravel()
     in_slits = 0.3 * 5e-4 / 1.5e-9 * (np.diff(edges, axis=0) * weights).ravel()
     fields = [np.outer(s, [energies[gas] / R for gas in gases]), slow.steele(gases, 1.5e-9, z)]
