@@ -14,6 +14,7 @@ import thermosweep as ts
 from tests.deployment import COMMAND, Deployment, until
 from tests.isolation import isolated, mpi_launcher
 from tests.probes import assert_whole, calls, probe, undisturbed
+from thermosweep_core.models import catalogue
 
 FANOUTS = ["dask", "mpi"]
 
@@ -44,6 +45,25 @@ def test_points_or_pieces_are_spread_over_other_processes(
     processes = {process for process, _, _ in calls(journal)}
     pool = {child.pid for child in psutil.Process(cluster.workers[0].pid).children()}
     assert len(processes) == 2 and not processes & pool
+
+
+def ten_million_replicates():
+    example = catalogue.find("volumetric").example
+    return ts.Study("volumetric", parameters={**example, "replicates": 10**7}, seed=3)
+
+
+def pore_distributions():
+    example = catalogue.find("pore-distribution").example
+    return ts.Study("pore-distribution", parameters=example, grid={"pressure": [1e5, 2e6]})
+
+
+@pytest.mark.parametrize("heavy", [ten_million_replicates, pore_distributions])
+def test_heavy_points_have_the_same_bits_under_none_dask_and_mpi(cluster, heavy):
+    expected = ts.evaluate(heavy()).to_arrow()
+    assert set(expected["status"].to_pylist()) == {"ok"}
+    for fanout in ["none", *FANOUTS]:
+        run = cluster.client.submit(with_fanout(heavy(), fanout)).wait(300, progress=False)
+        assert run.results().to_arrow().equals(expected), fanout
 
 
 @pytest.mark.parametrize("fanout", FANOUTS)

@@ -1,7 +1,8 @@
 """An adsorbent described by pure-gas isotherms, as `langmuir`, `iast` and `volumetric` take it."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Annotated, Any, ClassVar, Self
+from itertools import chain
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +11,7 @@ from pydantic import Field, model_validator
 from thermosweep_core import gases
 from thermosweep_core.arrays import Floats
 from thermosweep_core.errors import InputError, shown
+from thermosweep_core.models.model import Points
 from thermosweep_core.models.parameters import (
     Gas,
     OneOf,
@@ -19,6 +21,9 @@ from thermosweep_core.models.parameters import (
     Temperature,
     Unit,
 )
+
+if TYPE_CHECKING:
+    from thermosweep_core.adsorption import iast
 
 Capacity = Annotated[float, Unit("mol/kg"), Field(gt=0)]
 Affinity = Annotated[float, Unit("1/Pa"), Field(gt=0)]
@@ -87,6 +92,20 @@ class Isotherm(Parameters):
 
         sites = [isotherms.Site(*site) for site in self.constants()]
         return isotherms.loading(self.form, sites, pressure)
+
+
+def for_iast(pure: Sequence[Isotherm], points: Points) -> "iast.Isotherms":
+    """The isotherms of a mixture's gases, as the solver takes them."""
+    from thermosweep_core.adsorption import iast, isotherms
+
+    sites = [isotherm.constants() for isotherm in pure]
+    table, which = points.distinct(chain(*chain(*sites)))
+    return iast.Isotherms(
+        forms=np.array([isotherms.FORMS[isotherm.form] for isotherm in pure]),
+        first=np.cumsum([0, *map(len, sites)]),
+        sites=table.reshape(len(table), -1, 3),
+        which=which,
+    )
 
 
 class CrossTerm(Parameters):
