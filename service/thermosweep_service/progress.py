@@ -34,7 +34,7 @@ def status_of(study: str, fields: dict[str, str], workers: list[Worker], now: fl
         chunks_running=int(fields["running"]),
         chunks_failed=int(fields["failed"]),
         points_per_second=rate,
-        seconds_left=(points - points_done) / rate if rate and not stalled else None,
+        seconds_left=_seconds_left(fields, rate, silence) if rate and not stalled else None,
         seconds_since_progress=silence if state.active else None,
         stalled=stalled,
         reason=_IDLE if state is State.IDLE else reason,
@@ -59,7 +59,19 @@ def _rate(fields: dict[str, str], now: float) -> float | None:
     # Chunks under way have earned up to one chunk's time; beyond that, silence is slowness.
     until = max(float(fields["progressed"]), now - float(fields["chunk_seconds"]))
     seconds = until - float(fields["rate_since"])
-    return points / seconds if points > 0 and seconds > 0 else None
+    if points <= 0 or seconds <= 0:
+        return None
+    # Workers finish in waves, so the count is uncertain by the points under way. Within those
+    # bounds, Little's law gives the rate: the points under way over the time that a chunk takes.
+    under_way = int(fields["running"]) * int(fields["points"]) / int(fields["chunks"])
+    slowest, fastest = (points - under_way) / seconds, (points + under_way) / seconds
+    return min(max(under_way / float(fields["chunk_seconds"]), slowest), fastest)
+
+
+def _seconds_left(fields: dict[str, str], rate: float, silence: float) -> float:
+    """It counts down between chunks too, but not for longer than one takes."""
+    seconds = (int(fields["points"]) - int(fields["points_done"])) / rate
+    return max(seconds - min(silence, float(fields["chunk_seconds"])), 0.0)
 
 
 def _hindrance(
