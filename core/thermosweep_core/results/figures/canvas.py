@@ -31,6 +31,7 @@ _PANELS_IN_A_ROW = 3
 _MOST_SERIES = 24
 _MARGIN, _LINE = 0.12, 0.2  # inches
 _LETTERS_PER_INCH = 12
+_SLANTED: dict[str, Any] = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"}
 
 
 class ShownFigure(Figure):
@@ -190,8 +191,7 @@ def positions(panel: Axes, which: str, rows: Slice, name: str, kind: str) -> np.
         firsts = firsts[:: -(-len(firsts) // _MOST_SERIES)]
         labels = [literal(rows.described([name], row, bare=True)) for row in firsts]
         crowded = which == "x" and sum(map(len, labels)) > 40
-        slant = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
-        axis.set_ticks(codes[firsts], labels, **slant)
+        axis.set_ticks(codes[firsts], labels, **(_SLANTED if crowded else {}))
         label_axis(axis, capitalised(words_for(name)))
         panel.set(**{f"{which}lim": (-0.5, codes.max() + 0.5)})
         return codes.astype(float)

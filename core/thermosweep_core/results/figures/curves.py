@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from thermosweep_core.arrays import Floats
+from thermosweep_core.arrays import Bools, Floats
 from thermosweep_core.results.figures.canvas import (
     FAILED,
     MARKERS,
@@ -28,6 +28,7 @@ from thermosweep_core.study.layout import MEASURED
 _X = "horizontal position"
 _BANDS = {"95 % of replicates": (0.025, 0.975, 0.18), "50 % of replicates": (0.25, 0.75, 0.3)}
 _MOST_CLEAR_BANDS = 3
+_HOLLOW: dict[str, Any] = {"linestyle": "none", "markerfacecolor": "none"}
 _SPARSE = 15  # a line of so few points shows each one
 _MARKS_PER_LINE = 6
 _WIDEST = 1e12
@@ -110,15 +111,15 @@ def _curve(
     canvas: Canvas, panel: Axes, view: View, series: Series, name: str, unit: float, number: int
 ) -> None:
     assert view.along and view.x
-    rows, style = series.rows, {"color": series.colour}
+    rows = series.rows
     if view.along.kind == "cases":
         rows = rows.where(np.argsort(rows[_X], kind="stable"))
     x, y, infeasible = rows[_X], rows[name] / unit, rows.infeasible
     is_named = rows.layout.by_name[view.x].kind in ("text", "bool")
     if MEASURED + name in rows.columns:
-        hollow = {"marker": series.marker or "o", "linestyle": "none", "markerfacecolor": "none"}
-        panel.plot(x, rows[MEASURED + name] / unit, **hollow, **style)
-        canvas.explain("measured", color=MUTED, **hollow | {"marker": "o"})
+        measured = rows[MEASURED + name] / unit
+        panel.plot(x, measured, color=series.colour, marker=series.marker or "o", **_HOLLOW)
+        canvas.explain("measured", color=MUTED, marker="o", **_HOLLOW)
     if view.kind == "scatter":
         dots = {"marker": "o", "linestyle": "none", "markersize": 3, "markeredgewidth": 0}
         _stroke(canvas, panel, series, x, y, infeasible, dots | {"alpha": 0.6, "rasterized": True})
@@ -190,10 +191,11 @@ def _quantiles(rows: Slice, view: View, values: Floats, *levels: float) -> Float
 
 def _bands(
     canvas: Canvas, panel: Axes, rows: Slice, view: View, y: Floats, colour: Any, is_named: bool
-) -> tuple[Floats, ...]:
+) -> tuple[Floats, Floats, Bools]:
     """Draws the spread of the replicates, and returns the median x, y and infeasibility."""
     x, median, infeasible = (
-        _quantiles(rows, view, values, 0.5)[0] for values in (rows[_X], y, 1.0 * rows.infeasible)
+        _quantiles(rows, view, values, 0.5)[0]
+        for values in (rows[_X], y, rows.infeasible.astype(float))
     )
     for label, (*levels, alpha) in _BANDS.items():
         low, high = _quantiles(rows, view, y, *levels)

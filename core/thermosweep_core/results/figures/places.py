@@ -105,7 +105,8 @@ def _nearest(source: Source, axis: AxisLayout, values: dict[str, Any]) -> int:
         if not len(rows):
             raise InputError("its first rows are missing; give an entry such as #0", axis.name)
         found = rows.entries[axis.name]
-        best = int(sum(_distance(rows, name, value) for name, value in values.items()).argmin())
+        distances = [_distance(rows, name, value) for name, value in values.items()]
+        best = int(np.sum(distances, axis=0).argmin())
         closer = range(found[max(best - 1, 0)], found[min(best + 1, len(found) - 1)] + 1)
         if not ordered or len(entries) == len(span) or closer == span:
             return int(found[best])

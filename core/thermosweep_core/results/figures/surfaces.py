@@ -166,10 +166,9 @@ def _hatch(canvas: Canvas, region: Any) -> None:
 
 def _cross_out(panel: Axes, x: Floats, y: Floats) -> None:
     if len(x):
-        size = 5 if len(x) <= _MOST_CROSSES else 2
-        panel.plot(
-            x, y, scalex=False, scaley=False, rasterized=True, **FAILED | {"markersize": size}
-        )
+        (crosses,) = panel.plot(x, y, scalex=False, scaley=False, **FAILED)
+        if len(x) > _MOST_CROSSES:
+            crosses.set(markersize=2, rasterized=True)
 
 
 def ternary(canvas: Canvas, rows: Slice, view: View) -> None:
@@ -209,11 +208,11 @@ def _triangle(
         mesh = Triangulation(x, y)
         widths = np.ptp(x[mesh.triangles], axis=1) + np.ptp(y[mesh.triangles], axis=1)
         bridging = widths > 2 * np.median(widths)  # across rows that are missing
-        mesh.set_mask(bridging | ~known[mesh.triangles].all(axis=1))
-        if not mesh.mask.all() and np.ptp(values[known]) > 0:
+        mesh.set_mask(hidden := bridging | ~known[mesh.triangles].all(axis=1))
+        if not hidden.all() and np.ptp(values[known]) > 0:
             filled = np.where(known, values, values[known].min())
-            levels = None if isinstance(colours["norm"], LogNorm) else 14
-            shown = panel.tricontourf(mesh, filled, levels=levels, **colours)
+            levels: Any = None if isinstance(colours["norm"], LogNorm) else 14
+            shown: Any = panel.tricontourf(mesh, filled, levels=levels, **colours)
             panel.tricontour(mesh, filled, shown.levels, colors="white", linewidths=0.4, alpha=0.7)
             if (infeasible > 0.5).any():
                 hatched = {"colors": "none", "hatches": [_HATCH]}
@@ -232,11 +231,11 @@ def _frame(panel: Axes, gases: list[str], title: str) -> None:
     for number, gas in enumerate(gases):
         corner, following, previous = np.roll(_CORNERS, -number, axis=0)
         outward = corner - _CORNERS.mean(axis=0)
-        panel.text(*corner + 0.12 * outward, literal(gas), size=12, weight="bold", **centred)
+        panel.annotate(literal(gas), corner + 0.12 * outward, size=12, weight="bold", **centred)
         for share in _TICKS:
             start = previous + share * (corner - previous)
             end = following + share * (corner - following)
             tick = previous - following
             panel.plot(*np.transpose([start, end]), color="white", linewidth=0.4, alpha=0.35)
             panel.plot(*np.transpose([start, start + 0.02 * tick]), color=MUTED, linewidth=0.8)
-            panel.text(*start + 0.06 * tick, f"{share:g}", size=8, color=MUTED, **centred)
+            panel.annotate(f"{share:g}", start + 0.06 * tick, size=8, color=MUTED, **centred)

@@ -265,16 +265,19 @@ def _with_series(
     others = [a for a in _grid(free) if a != view.along and not spans_a_triangle(a)]
     if not axis and view.kind != "bars" and (by != NONE or view.kind == "map"):
         axis = max(reversed(others), key=lambda a: _merit_as_by(view, a), default=None)
-    series = sorted(axis.columns, key=lambda name: name != by) if axis else []
-    if axis and (axis.name == STEP or not series):
-        series = [
-            STEP if axis.name == STEP and STEP in axis.columns else next(iter(series), "point")
-        ]
-    if view.kind == "map" and axis and by not in axis.columns:
-        series = [_liveliest_column(source, axis)]
+    series = _telling_columns(source, view, axis, by) if axis else []
     if view.kind == "lines" and view.along and view.along.kind == "cases" and by != NONE:
         series = _grouping_columns(source, view.along, view.x) + series
     return replace(view, by=axis, series=series)
+
+
+def _telling_columns(source: Source, view: View, axis: AxisLayout, named: str | None) -> list[str]:
+    """What labels an axis's entries. The side of a map can carry only one column."""
+    if axis.name == STEP:
+        return axis.columns[-1:]
+    if view.kind == "map":
+        return [named if named and named in axis.columns else _liveliest_column(source, axis)]
+    return axis.columns or ["point"]
 
 
 def _merit_as_by(view: View, axis: AxisLayout) -> bool:
