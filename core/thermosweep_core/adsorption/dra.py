@@ -10,9 +10,10 @@ import numpy as np
 
 from thermosweep_core.adsorption.dra_path import follow
 from thermosweep_core.adsorption.layers import MAX_JUMPS, integrate, register_field, stable_layers
-from thermosweep_core.adsorption.reservoir import Bulk, Reservoirs, bulk_at, visit
+from thermosweep_core.adsorption.reservoir import Bulk, Reservoirs, next_bulk
 from thermosweep_core.arrays import Floats, Ints
 from thermosweep_core.compiled import kernel
+from thermosweep_core.fluids.chart import CHART_SHAPE
 from thermosweep_core.fluids.constants import GAS_CONSTANT
 from thermosweep_core.fluids.helmholtz import Fluid
 from thermosweep_core.fluids.inner import inner_kernel
@@ -27,7 +28,6 @@ from thermosweep_core.fluids.lanes import (
     log,
 )
 from thermosweep_core.fluids.outcome import OK, OUT_OF_RANGE
-from thermosweep_core.fluids.stability import fill_demixing
 
 _TOLERANCE = 1e-6
 _NEGLIGIBLE = 1e-6  # the share of a gas's loading that may be extrapolated
@@ -76,14 +76,11 @@ def _by_load(
     mean: Floats,
     depth: Floats,
 ) -> None:
-    state, demixing = -1, float_matrix(mean.shape[1], mean.shape[1])
+    gases = reservoirs.fractions.shape[1]
+    chart, demixing = float_matrix(*CHART_SHAPE), float_matrix(gases, gases)
     for k in range(len(order)):
-        p = visit(reservoirs, order, k)
-        if reservoirs.state[p] != state:
-            state = reservoirs.state[p]
-            fill_demixing(reservoirs.fluid, demixing)
-        bulk = bulk_at(reservoirs, p)
-        depth[p] = follow(reservoirs.fluid, bulk, strengths[p], exponent[p], demixing, mean[p])
+        p, bulk = order[k], next_bulk(reservoirs, order, k, chart, demixing)
+        depth[p] = follow(reservoirs.fluid, bulk, strengths[p], exponent[p], mean[p])
 
 
 class _Field(NamedTuple):
@@ -164,10 +161,11 @@ def _by_depth(
     depth: Floats,
     outcome: Ints,
 ) -> None:
+    gases = reservoirs.fractions.shape[1]
+    chart, demixing = float_matrix(*CHART_SHAPE), float_matrix(gases, gases)
     jumps = float_vector(MAX_JUMPS)
     for k in range(len(order)):
-        p = visit(reservoirs, order, k)
-        bulk = bulk_at(reservoirs, p)
+        p, bulk = order[k], next_bulk(reservoirs, order, k, chart, demixing)
         field = _Field(strengths[p], exponent[p], float(math.ceil(4 / exponent[p])))
         for j in range(MAX_JUMPS):
             jumps[j] = math.nan

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from thermosweep_core.adsorption.layers import search
 from thermosweep_core.adsorption.lobatto import lobatto
-from thermosweep_core.adsorption.reservoir import Bulk
+from thermosweep_core.adsorption.reservoir import NEARLY_DEMIXES, Bulk
 from thermosweep_core.arrays import Floats
 from thermosweep_core.fluids.helmholtz import Fluid
 from thermosweep_core.fluids.inner import inner_kernel
@@ -60,7 +60,7 @@ _MAX_STEPS = 20
 _MAX_TRADE = 0.25
 _FULL = 0.995  # the highest filling
 # Limits on Newton's last step in ln rho. The error is about its square.
-_SCOUT_STEP, _NODE_STEP, _JUMP_STEP = 0.05, 4e-4, 1e-4
+_SCOUT_STEP, _NODE_STEP, _FINE_STEP = 0.1, 2.5e-3, 2e-4
 _TAIL = 1.5e-3  # limit on the last Legendre coefficients; here too the error is about the square
 _DOUBTFUL_TAIL = 2e-4  # where the composition can turn sharply
 _AIMED_DECAY, _NEEDED_DECAY = 16.0, 13.5  # of ln(rho_i exp(-s^beta)) at the end of the path
@@ -69,7 +69,7 @@ _SCOUT_REACH = 2.5  # in xi: a fold that hides between scouts this close is too 
 _EXTENSION = 0.25  # in xi, of a path that ended too soon
 _NEAR_CRITICAL = 0.4  # in xi: the half-width of a fold that is about as wide as the nodes' spacing
 _MAX_ATTEMPTS = 6
-_NEARLY_DEMIXES, _DEMIXES = 0.75, 0.9
+_DEMIXES = 0.9
 _SQUEEZED_OUT = 0.2  # of a gas's bulk density; less than this is a difference of large numbers
 _TIE = 1e-5  # in s
 _LIKE_STEEPNESS = 1.3  # within this ratio of e_i/covolume_i, the load measures the filling
@@ -259,7 +259,7 @@ def _add_panel(
     layers, power = lane_matrix(_VECTORS, gases), lane_vector(_VECTORS)
     for v in range(_VECTORS):
         xi = low + (high - low) * load(_NODES, v * WIDTH)
-        layer = _layers_at(fluid, path, xi, _NODE_STEP, layers[v])
+        layer = _layers_at(fluid, path, xi, _FINE_STEP if path.doubtful else _NODE_STEP, layers[v])
         if not layer.found:
             return False
         power[v] = _power(layer.depth, path.exponent)
@@ -311,7 +311,7 @@ def _fold(fluid: Fluid, path: Path, nodes: Floats) -> tuple[float, float]:
         closer = float_matrix(2, WIDTH)
         xi = middle + _NEAR_CRITICAL * (lane_numbers() / (WIDTH - 1) - 0.5)
         store(closer[0], 0, xi)
-        store(closer[1], 0, _layers_at(fluid, path, xi, _JUMP_STEP, lane_vector(len(path.w))).slope)
+        store(closer[1], 0, _layers_at(fluid, path, xi, _FINE_STEP, lane_vector(len(path.w))).slope)
         middle, square = _dip(closer[0], closer[1])
     return middle, math.sqrt(square) if square >= 0 else math.nan
 
@@ -340,7 +340,7 @@ def _jump(fluid: Fluid, path: Path, nodes: Floats, rise: Floats) -> tuple[float,
     outward, xi = where(lane_numbers() < 1, -1.0, 1.0), where(lane_numbers() < 1, gas, liquid)
     w, settled = lane_vector(len(rise)), False
     for _ in range(_MAX_STEPS):
-        layer = _layers_at(fluid, path, xi, _JUMP_STEP, w)
+        layer = _layers_at(fluid, path, xi, _FINE_STEP, w)
         if not layer.found:
             break
         depth = (layer.omega[1] - layer.omega[0]) / (layer.load[1] - layer.load[0])
@@ -360,7 +360,7 @@ def _has_rival(fluid: Fluid, path: Path, low: float, high: float) -> bool:
     """Whether the general search finds a better layer at any of eight places, ends included."""
     w, potential = lane_vector(len(path.w)), lane_vector(len(path.w))
     xi = low + (high - low) / (WIDTH - 1) * lane_numbers()
-    layer = _layers_at(fluid, path, xi, _JUMP_STEP, w)
+    layer = _layers_at(fluid, path, xi, _FINE_STEP, w)
     for i in range(len(w)):
         potential[i] = path.bulk.potential[i] + path.strengths[i] * layer.depth
     to_beat = layer.omega - (layer.depth + _TIE) * layer.load
@@ -431,26 +431,22 @@ def _integrate(fluid: Fluid, path: Path, begin: float, end: float, mean: Floats)
 
 
 @inner_kernel
-def follow(
-    fluid: Fluid, bulk: Bulk, strengths: Floats, exponent: float, demixing: Floats, mean: Floats
-) -> float:
+def follow(fluid: Fluid, bulk: Bulk, strengths: Floats, exponent: float, mean: Floats) -> float:
     """Fill in the mean of rho_i/y_i. Return the depth of the jump, infinity for none, or NaN.
 
     The path holds every stable layer if no other fluid of the same load can be one. That is so
-    unless two gases come near to `demixing`, or differ much in their attraction per volume.
+    unless two gases come near to demixing, or differ much in their attraction per volume.
     """
-    gases, steepest, flattest, nearest, load = len(mean), 0.0, math.inf, 0.0, 0.0
+    gases, steepest, flattest, load = len(mean), 0.0, math.inf, 0.0
     for i in range(gases):
         if bulk.fractions[i] > 0:
             steepest = max(steepest, strengths[i] / fluid.covolume[i])
             flattest = min(flattest, strengths[i] / fluid.covolume[i])
             load += strengths[i] * bulk.fractions[i] * bulk.density
-            for j in range(i):
-                nearest = max(nearest, demixing[i, j] if bulk.fractions[j] > 0 else 0.0)
-    if not 0 < steepest < math.inf or nearest > _DEMIXES:
+    if not 0 < steepest < math.inf or bulk.demixing > _DEMIXES:
         return DECLINED
     scouts = float_vector(WIDTH), float_matrix(gases, WIDTH), float_matrix(gases, WIDTH)
-    doubtful = nearest > _NEARLY_DEMIXES or steepest > _LIKE_STEEPNESS * flattest
+    doubtful = bulk.demixing > NEARLY_DEMIXES or steepest > _LIKE_STEEPNESS * flattest
     path = Path(bulk, strengths, exponent, _KNEE / steepest, doubtful, *scouts)
     for top in (0.8, 0.92, 0.98):
         end = _scout(fluid, path, top)

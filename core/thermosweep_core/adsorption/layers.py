@@ -12,7 +12,7 @@ from typing import Any
 from numba.extending import overload
 
 from thermosweep_core.adsorption.lobatto import lobatto
-from thermosweep_core.adsorption.reservoir import Bulk
+from thermosweep_core.adsorption.reservoir import NEARLY_DEMIXES, Bulk
 from thermosweep_core.arrays import Floats
 from thermosweep_core.fluids.chart import read
 from thermosweep_core.fluids.density import ceiling
@@ -22,6 +22,7 @@ from thermosweep_core.fluids.lanes import (
     WIDTH,
     LaneArray,
     Lanes,
+    every,
     exp,
     float_matrix,
     float_vector,
@@ -34,7 +35,16 @@ from thermosweep_core.fluids.lanes import (
     total,
     where,
 )
-from thermosweep_core.fluids.open_fluid import EVAPORATED, densities, minimise, start, weighted
+from thermosweep_core.fluids.open_fluid import (
+    CONDENSED,
+    EVAPORATED,
+    GAS,
+    RICH,
+    densities,
+    minimise,
+    start,
+    weighted,
+)
 from thermosweep_core.fluids.outcome import NOT_CONVERGED, OK, OUT_OF_RANGE
 
 MAX_JUMPS = 8
@@ -42,6 +52,7 @@ _COUNT = 2 * WIDTH  # nodes of a panel
 _NODES, _WEIGHTS, _TAILS, _ = lobatto(_COUNT)
 _RESOLUTION = 1e-9  # of a jump's place, relative to the range of t
 _SMALLEST_JUMP = 3e-3  # in filling
+_UNBOUNDED = (0.0, 1.0)
 _AT_CEILING = 0.999
 _MAX_PANELS, _MAX_PENDING = 2000, 128
 
@@ -79,12 +90,12 @@ def _improve(
     bulk: Bulk,
     potential: LaneArray,
     trial: LaneArray,
-    floor: float,
+    bounds: tuple[float, float],
     w: LaneArray,
     omega: Lanes,
 ) -> tuple[Lanes, int]:
     """Descend from `trial`, and keep the result in `w` where it is lower than `omega`."""
-    found = minimise(fluid, bulk.fractions, potential, trial, w, spread(floor))
+    found = minimise(fluid, bulk.fractions, potential, trial, w, spread(bounds[0]), bounds[1])
     lower = found.omega < omega
     for i in range(len(w)):
         w[i] = where(lower, trial[i], w[i])
@@ -99,13 +110,20 @@ def _improve(
 def search(
     fluid: Fluid, bulk: Bulk, potential: LaneArray, w: LaneArray, omega: Lanes
 ) -> tuple[Lanes, int]:
-    """Look for layers lower than `omega`, from a gas and from a liquid rich in each gas."""
+    """Look for layers lower than `omega`, from a gas and from a liquid.
+
+    Where there may be several liquids, look from one rich in each gas.
+    """
     trial, outcome = lane_vector(len(w)), OK
-    for rich in range(-1, len(w)):
-        if outcome == OK and (rich < 0 or bulk.fractions[rich] > 0):
-            kind, floor = (0.0, 0.0) if rich < 0 else (2.0 + rich, EVAPORATED)
+    several = bulk.demixing > NEARLY_DEMIXES
+    for kind in range(RICH + len(w) if several else RICH):
+        if outcome == OK and (
+            bulk.fractions[kind - RICH] > 0 if kind >= RICH else kind == GAS or not several
+        ):
             start(fluid.covolume, bulk.fractions, potential, spread(kind), trial)
-            omega, outcome = _improve(fluid, bulk, potential, trial, floor, w, omega)
+            # Neither search need enter the other's ground.
+            bounds = (0.0, 1.0 if several else CONDENSED) if kind == GAS else (EVAPORATED, 1.0)
+            omega, outcome = _improve(fluid, bulk, potential, trial, bounds, w, omega)
     return omega, outcome
 
 
@@ -124,8 +142,9 @@ def stable_layers(
     if len(bulk.chart):
         trial = lane_vector(1)
         trial[0] = read(bulk.chart, potential[0])
-        return volume, _improve(fluid, bulk, potential, trial, 0.0, w, spread(math.inf))[1]
-    return volume, search(fluid, bulk, potential, w, spread(math.inf))[1]
+        return volume, _improve(fluid, bulk, potential, trial, _UNBOUNDED, w, spread(math.inf))[1]
+    omega, outcome = search(fluid, bulk, potential, w, spread(math.inf))
+    return volume, NOT_CONVERGED if outcome == OK and not every(omega < math.inf) else outcome
 
 
 @inner_kernel
@@ -200,7 +219,7 @@ def _close_in(
         for side in (0, sections):
             for i in range(gases):
                 trial[i] = spread(layers[i, side])
-            omega, outcome = _improve(fluid, bulk, potential, trial, 0.0, w, omega)
+            omega, outcome = _improve(fluid, bulk, potential, trial, _UNBOUNDED, w, omega)
             if outcome != OK:
                 return low, high, False
         for i in range(gases):

@@ -7,13 +7,15 @@ import numpy as np
 
 from thermosweep_core.arrays import Floats, Ints
 from thermosweep_core.compiled import kernel
+from thermosweep_core.fluids.chart import draw
 from thermosweep_core.fluids.constants import GAS_CONSTANT
 from thermosweep_core.fluids.density import ceiling, isotherm
 from thermosweep_core.fluids.helmholtz import Fluid, prepare
 from thermosweep_core.fluids.inner import inline_kernel, inner_kernel
 from thermosweep_core.fluids.outcome import OK, OUT_OF_RANGE
-from thermosweep_core.fluids.stability import bulk_state, check_stability
+from thermosweep_core.fluids.stability import bulk_state, check_stability, fill_demixing
 
+NEARLY_DEMIXES = 0.75  # below this `Bulk.demixing`, there is only one liquid
 _VACUUM = 1e-200  # mol/m3
 
 
@@ -25,6 +27,8 @@ class Bulk(NamedTuple):
     potential: Floats
     chart: Floats
     """That of `fluids.chart` for a supercritical pure gas, or else an array with no rows."""
+    demixing: float
+    """How near any two of its gases come to separating, as in `fill_demixing`."""
 
 
 class Reservoirs(NamedTuple):
@@ -86,19 +90,38 @@ def _empty(fluid: Fluid, state: Ints, fractions: Floats) -> Reservoirs:
     )
 
 
+@inline_kernel
+def _is_new_state(reservoirs: Reservoirs, order: Ints, k: int) -> bool:
+    return k == 0 or reservoirs.state[order[k]] != reservoirs.state[order[k - 1]]
+
+
 @inner_kernel
-def visit(reservoirs: Reservoirs, order: Ints, k: int) -> int:
+def _visit(reservoirs: Reservoirs, order: Ints, k: int) -> int:
     """The k-th point of `order`, with the fluid prepared for it."""
-    state = reservoirs.state[order[k]]
-    if k == 0 or state != reservoirs.state[order[k - 1]]:
-        prepare(reservoirs.fluid, state)
+    if _is_new_state(reservoirs, order, k):
+        prepare(reservoirs.fluid, reservoirs.state[order[k]])
     return order[k]
 
 
-@inline_kernel
-def bulk_at(reservoirs: Reservoirs, point: int) -> Bulk:
-    fractions, potential = reservoirs.fractions, reservoirs.potential
-    return Bulk(reservoirs.density[point], fractions[point], potential[point], potential[:0])
+@inner_kernel
+def next_bulk(reservoirs: Reservoirs, order: Ints, k: int, chart: Floats, demixing: Floats) -> Bulk:
+    """The bulk of point `order[k]`, with the fluid prepared. Call it for k = 0, 1, and so on.
+
+    The last two are scratch, of CHART_SHAPE and (gases, gases), that lasts from call to call.
+    """
+    fluid, point = reservoirs.fluid, _visit(reservoirs, order, k)
+    fractions = reservoirs.fractions[point]
+    if _is_new_state(reservoirs, order, k):
+        fill_demixing(fluid, demixing)
+        if len(fractions) > 1 or not draw(fluid, chart):
+            chart[0, 0] = math.nan
+    nearest = 0.0
+    for i in range(len(fractions)):
+        for j in range(i):
+            if fractions[i] > 0 and fractions[j] > 0:
+                nearest = max(nearest, demixing[i, j])
+    usable = chart[: 0 if math.isnan(chart[0, 0]) else len(chart)]
+    return Bulk(reservoirs.density[point], fractions, reservoirs.potential[point], usable, nearest)
 
 
 @inline_kernel
@@ -110,7 +133,7 @@ def _thermal_energy(reservoirs: Reservoirs, point: int) -> float:
 @kernel
 def _from_pressures(reservoirs: Reservoirs, order: Ints) -> None:
     for k in range(len(order)):
-        point = visit(reservoirs, order, k)
+        point = _visit(reservoirs, order, k)
         ideal = reservoirs.pressure[point] / _thermal_energy(reservoirs, point)
         reservoirs.outcome[point], reservoirs.density[point] = bulk_state(
             reservoirs.fluid, ideal, reservoirs.fractions[point], reservoirs.potential[point]
@@ -121,7 +144,7 @@ def _from_pressures(reservoirs: Reservoirs, order: Ints) -> None:
 def _from_densities(reservoirs: Reservoirs, order: Ints, tested: bool) -> None:
     fluid = reservoirs.fluid
     for k in range(len(order)):
-        point = visit(reservoirs, order, k)
+        point = _visit(reservoirs, order, k)
         density, fractions = reservoirs.density[point], reservoirs.fractions[point]
         potential = reservoirs.potential[point]
         if not density < ceiling(fluid, fractions):

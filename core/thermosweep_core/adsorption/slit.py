@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from thermosweep_core.adsorption.layers import MAX_JUMPS, integrate, register_field, stable_layers
-from thermosweep_core.adsorption.reservoir import Bulk, Reservoirs, bulk_at, visit
+from thermosweep_core.adsorption.reservoir import Bulk, Reservoirs, next_bulk
 from thermosweep_core.arrays import Floats, Ints
 from thermosweep_core.compiled import kernel
-from thermosweep_core.fluids.chart import CHART_SHAPE, draw
+from thermosweep_core.fluids.chart import CHART_SHAPE
 from thermosweep_core.fluids.helmholtz import Fluid
 from thermosweep_core.fluids.inner import inline_kernel, inner_kernel
 from thermosweep_core.fluids.lanes import (
@@ -188,14 +188,10 @@ def _fill_one(fluid: Fluid, bulk: Bulk, field: _Field, density: Floats, jumps: F
 
 @kernel
 def _fill(reservoirs: Reservoirs, order: Ints, walls: Walls, width: Floats, out: SlitPore) -> None:
-    chart, state, charted = float_matrix(*CHART_SHAPE), -1, False
+    gases = reservoirs.fractions.shape[1]
+    chart, demixing = float_matrix(*CHART_SHAPE), float_matrix(gases, gases)
     for k in range(len(order)):
-        p = visit(reservoirs, order, k)
-        if reservoirs.state[p] != state and out.density.shape[1] == 1:
-            state, charted = reservoirs.state[p], draw(reservoirs.fluid, chart)
-        bulk = bulk_at(reservoirs, p)
-        if charted:
-            bulk = Bulk(bulk.density, bulk.fractions, bulk.potential, chart)
+        p, bulk = order[k], next_bulk(reservoirs, order, k, chart, demixing)
         field = _field_of(reservoirs, walls, width, p)
         out.outcome[p] = _fill_one(reservoirs.fluid, bulk, field, out.density[p], out.jumps[p])
 
@@ -210,10 +206,11 @@ def _profiles(
     density: Floats,
     outcome: Ints,
 ) -> None:
-    w = lane_vector(density.shape[1])
+    gases = reservoirs.fractions.shape[1]
+    chart, demixing = float_matrix(*CHART_SHAPE), float_matrix(gases, gases)
+    w = lane_vector(gases)
     for k in range(len(order)):
-        p = visit(reservoirs, order, k)
-        bulk = bulk_at(reservoirs, p)
+        p, bulk = order[k], next_bulk(reservoirs, order, k, chart, demixing)
         field = _field_of(reservoirs, walls, width, p)
         for first in range(0, len(along) if field.width > field.atom else 0, WIDTH):
             z = field.width * load(along, first)

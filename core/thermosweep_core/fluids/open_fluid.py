@@ -34,6 +34,8 @@ from thermosweep_core.fluids.lanes import (
 _GAS_FILLING = 0.05
 _LIQUID_FILLING = 0.55
 EVAPORATED = 0.08  # below every critical point: a search that sinks here can only find the gas
+CONDENSED = 0.45  # and one that rises here, only a liquid
+GAS, LIQUID, RICH = range(3)  # kinds of start
 _MAX_EXCHANGE = 0.3  # of filling, added up over the gases, in one step
 _MINOR_GROWTH = 0.04  # of filling, in one step
 _OVERSHOOT = 0.02  # of filling, past what the linearised step intends
@@ -162,11 +164,12 @@ def minimise(
     w: LaneArray,
     known: LaneArray,
     floor: Lanes,
+    roof: float,
 ) -> Minimum:
     """Move `w`, which starts under the ceiling, downhill to a local minimum of omega.
 
     A lane is given up if it heads for the `known` solution (NaN for none), or if its filling
-    sinks below `floor`.
+    sinks below `floor` or rises above `roof`.
     """
     gases = len(w)
     rho, shortfall, step = lane_vector(gases), lane_vector(gases), lane_vector(gases)
@@ -194,7 +197,8 @@ def minimise(
             break
         # Shorter steps break the cycles into which Newton's method can fall.
         most = 0.5 if count >= _PATIENCE and count % 3 else 1.0
-        done |= _advance(fluid.covolume, fractions, step, most, w, rho) < floor
+        filling = _advance(fluid.covolume, fractions, step, most, w, rho)
+        done |= (filling < floor) | (filling > roof)
         if every(done):
             break
     return Minimum(result, ~done)
@@ -204,18 +208,20 @@ def minimise(
 def start(
     covolume: Floats, fractions: Floats, potential: LaneArray, kind: Lanes, w: LaneArray
 ) -> None:
-    """First guesses: kind 0 is a gas, 1 a liquid like it, and 2 + i a liquid rich in gas i."""
+    """First guesses: a GAS, a LIQUID like it, or for RICH + i a liquid rich in gas i."""
     gases = len(w)
     rho = lane_vector(gases)
     for i in range(gases):
         w[i] = min(potential[i], -_LOWEST_W)
     densities(fractions, w, rho)
     filling = weighted(covolume, rho)
-    if some(kind > 1.5):
+    if some(kind >= RICH):
         for i in range(gases):
             if fractions[i] > 0:
-                rich = abs(kind - (2 + i)) < 0.5
+                rich = abs(kind - (RICH + i)) < 0.5
                 rho[i] = where(rich, 100 * filling / covolume[i], rho[i])
                 w[i] = where(rich, log(rho[i]) - math.log(fractions[i]), w[i])
         filling = weighted(covolume, rho)
-    rescale(where(kind < 0.5, min(_GAS_FILLING / filling, 1.0), _LIQUID_FILLING / filling), w, rho)
+    rescale(
+        where(kind < LIQUID, min(_GAS_FILLING / filling, 1.0), _LIQUID_FILLING / filling), w, rho
+    )

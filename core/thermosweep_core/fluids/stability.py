@@ -22,7 +22,7 @@ from thermosweep_core.fluids.lanes import (
     spread,
     where,
 )
-from thermosweep_core.fluids.open_fluid import EVAPORATED, minimise, start
+from thermosweep_core.fluids.open_fluid import EVAPORATED, GAS, LIQUID, RICH, minimise, start
 from thermosweep_core.fluids.outcome import NOT_CONVERGED, OK, OUT_OF_RANGE, UNSTABLE
 
 _PRESSURE_NOISE = 1e-11  # in P/RT, relative to the density
@@ -43,10 +43,12 @@ def check_stability(fluid: Fluid, density: float, fractions: Floats, potential: 
     if math.isinf(ceiling(fluid, fractions)):  # the ideal gas
         return OK
     outcome = OK
-    for first in range(0, gases + 2, WIDTH):
+    for first in range(0, RICH + gases, WIDTH):
         kind = first + lane_numbers()
-        start(fluid.covolume, fractions, potentials, where(kind < gases + 2, kind, 1.0), w)
-        trial = minimise(fluid, fractions, potentials, w, bulk, where(kind > 0, EVAPORATED, 0.0))
+        start(fluid.covolume, fractions, potentials, where(kind < RICH + gases, kind, LIQUID), w)
+        trial = minimise(
+            fluid, fractions, potentials, w, bulk, where(kind > GAS, EVAPORATED, 0.0), 1.0
+        )
         if some(-trial.omega > pressure + _PRESSURE_NOISE * density):
             return UNSTABLE
         if some(trial.failed):
