@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import thermosweep as ts
-from tests.deployment import COMMAND, Deployment, until
+from tests.deployment import COMMAND, Deployment, free_port, until
 from tests.isolation import isolated, mpi_launcher
 from tests.probes import assert_whole, calls, probe, undisturbed
 from thermosweep_core.models import catalogue
@@ -126,3 +126,11 @@ def test_a_missing_extra_gives_the_install_command(machine):
         [sys.executable, "-c", code], env=machine.env, capture_output=True, text=True
     )
     assert "InputError" in ran.stderr and "pip install '.[mpi]'" in ran.stderr
+
+
+def test_a_dask_study_waits_for_its_scheduler_and_lets_others_by(deployment):
+    deployment.set(dask_scheduler=f"tcp://127.0.0.1:{free_port()}")
+    waiting = deployment.up(slots=1).client.submit(probe(4, fanout="dask"))
+    until(lambda: "has no scheduler or no workers" in (waiting.status().reason or ""))
+    assert_whole(deployment.client.submit(probe(100)), probe(100))
+    assert waiting.status().stalled and not waiting.status().chunks_failed

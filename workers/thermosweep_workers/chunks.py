@@ -32,16 +32,22 @@ log = logging.getLogger(__name__)
 _ERRORS_TO_FAIL = 3
 _LOSSES_TO_FAIL = 20  # even a rescue keeps dying
 _PAUSE_SECONDS = 1.0
+_SHUN_SECONDS = 5.0  # a lane that cannot run must not keep this slot from the others
+_DROPPED_TICKET_SECONDS = 0.05  # or the dispatcher would send hundreds a second
 _STORE_PATIENCE_SECONDS = 60  # then the rows are dropped, and another worker may try
 
 
 class ChunkRunner:
     def __init__(self, studies: Studies, identity: Identity) -> None:
         self._studies, self._ledger, self._identity = studies, studies.ledger, identity
+        self._shunned_until: dict[str, float] = {}
         self._submission = lru_cache(maxsize=8)(self._read_submission)
 
     def take(self, lane: str) -> None:
         """A ticket that finds no chunk, or no Redis, is simply dropped."""
+        if time.monotonic() < self._shunned_until.get(lane, 0):
+            time.sleep(_DROPPED_TICKET_SECONDS)
+            return
         me, seconds = self._identity, self._studies.settings.lease_seconds
         turn = mpi_fanout.turn(me.folder) if lane == "mpi" else nullcontext(True)
         with suppress(RedisError), turn as my_turn:
@@ -71,7 +77,7 @@ class ChunkRunner:
         except (StoreError, Unavailable) as error:
             log.warning("put back: %s", brief(error), extra=context)
             self._noter(lease, stalls=True)(brief(error))
-            time.sleep(_PAUSE_SECONDS)
+            self._shunned_until[lane] = time.monotonic() + _SHUN_SECONDS
             self._ledger.release(lease)
         except (ProcessLost, MemoryError) as error:
             log.warning("lost: %s", brief(error), extra=context)

@@ -18,7 +18,8 @@ from thermosweep_workers.faults import ProcessLost, Unavailable
 from thermosweep_workers.job import Job
 from thermosweep_workers.spreading import Share, compute_share, spread
 
-_PATIENCE_SECONDS = 30
+_PATIENCE_SECONDS = 2  # short, for the slot could be running other studies meanwhile
+_START_UP_SECONDS = 30
 _AHEAD_PER_THREAD = 4  # outcomes wait in memory for their turn
 
 
@@ -57,14 +58,17 @@ class _Task:
 
 
 def _ready_client(scheduler: str) -> tuple[Any, int]:
+    client = None
     try:
-        if _client(scheduler).status != "running":
-            _client(scheduler).close()
+        if (client := _client(scheduler)).status != "running":
+            client.close()
             _client.cache_clear()
-        client = _client(scheduler)
+            client = _client(scheduler)
         client.wait_for_workers(1, timeout=_PATIENCE_SECONDS)
         return client, max(sum(client.nthreads().values()), 1)
     except Exception as error:  # refused, timed out, or closed under us
+        if client:
+            client.close()  # the scheduler may be back at another address
         raise Unavailable(
             f"Dask at {scheduler} has no scheduler or no workers ({type(error).__name__}); "
             "start them, or correct THERMOSWEEP_DASK_SCHEDULER"
@@ -77,9 +81,10 @@ def _client(scheduler: str) -> Any:
     if not scheduler.startswith(("/", ".")):
         return Client(scheduler, timeout=5, set_as_default=False)
     file = Path(scheduler)
+    deadline = time.monotonic() + _PATIENCE_SECONDS
     if not file.exists() and file.with_suffix(".on-demand").exists():
         file.with_suffix(".wanted").touch()  # a local stack starts its cluster on this sign
-    deadline = time.monotonic() + _PATIENCE_SECONDS
+        deadline += _START_UP_SECONDS
     while not file.exists():
         if time.monotonic() > deadline:
             raise FileNotFoundError(file)
