@@ -12,7 +12,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import thermosweep as ts
+from thermosweep_core.models import catalogue
 from thermosweep_core.study.evaluation import evaluate_range
+from thermosweep_core.study.slots import Slot
 
 IDEAL = {"equation": "ideal", "temperature": 300, "pressure": 1e5, "composition": "N2"}
 R = 8.314462618
@@ -175,3 +177,12 @@ def test_a_gas_in_an_axis_answers_to_its_name():
     table = rows("pyrolysis", cracker, grid={"feed.hydrogen": [0, 1]})
     assert table.feed_H2.tolist() == [0, 1]
     np.testing.assert_allclose(table.conversion, [0.217469, 0.251492], rtol=1e-5)
+
+
+@pytest.mark.parametrize(
+    "dotted",
+    ["fluids.CO2.sigma", "fluids.CO2_L13.lambda_r", "fluids.my_gas.sigma", "composition.CO2_L13"],
+)
+def test_a_column_of_the_results_names_its_parameter(dotted):
+    root = Slot(catalogue.find("eos").parameters)
+    assert root.find(dotted).dotted == root.find(dotted.replace(".", "_")).dotted == dotted

@@ -4,6 +4,7 @@ import operator
 import types
 import typing
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated, Any
@@ -19,6 +20,7 @@ from thermosweep_core.models.parameters import PerGas, Unit, known_key
 from thermosweep_core.study.validation import explained
 
 Path = tuple[str | int, ...]
+_LONGEST_COLUMN = 120
 _BOUNDS: dict[str, tuple[Callable[[Any, Any], Any], str]] = {
     "gt": (operator.gt, "above"),
     "ge": (operator.ge, "at least"),
@@ -87,16 +89,15 @@ class Slot:
         return slot
 
     def _child_or_column(self, key: str) -> "Slot":
-        try:
-            child = self.child(key)
-        except InputError:
-            for cut in reversed([place for place, letter in enumerate(key) if letter == "_"]):
-                try:
-                    return self.child(key[:cut])._child_or_column(key[cut + 1 :])
-                except InputError:
-                    continue
-            raise
-        return child
+        """A mapping by gas takes any key, so `CO2_sigma` must be tried as two keys first."""
+        with suppress(InputError):
+            if (whole := self.child(key)).field:
+                return whole
+        cuts = [place for place, letter in enumerate(key[:_LONGEST_COLUMN]) if letter == "_"]
+        for cut in reversed(cuts):
+            with suppress(InputError):
+                return self.child(key[:cut])._child_or_column(key[cut + 1 :])
+        return self.child(key)
 
     def child(self, key: str) -> "Slot":
         refusal = InputError(f"{self.dotted} has no part {shown(key)}; sweep it as a whole")
