@@ -1,7 +1,7 @@
 """A worker's cable is pulled in mid-study: `deploy/checks/run partition`.
 
 The service, Redis, the store and two workers each have a network namespace, joined by a bridge.
-The cut drops packets and resets nothing. Needs iproute2, and takes about two minutes.
+The cut drops packets and resets nothing. Needs iproute2, and takes about a minute.
 """
 
 import subprocess

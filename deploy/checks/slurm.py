@@ -109,6 +109,17 @@ def test_a_worker_leaves_before_its_wall_time_and_drops_no_chunk(cluster, tmp_pa
     cluster.outcomes(job)
 
 
+def test_scancel_with_a_signal_lets_the_chunk_finish(cluster, tmp_path):
+    study = probe(1, seconds=5, journal=tmp_path / "journal")
+    run = cluster.client.submit(study)
+    job = cluster.sbatch("workers.sbatch", "--array=1", "--cpus-per-task=1", idle=999)
+    until(lambda: calls(tmp_path / "journal"))
+    cluster.run("scancel", "--batch", "--signal=TERM", job)
+    assert cluster.outcomes(job)[0][:2] == ("COMPLETED", "0:0")
+    assert run.status().points_done == 1
+    run.delete()
+
+
 def test_mpi_under_srun(cluster, tmp_path):
     journal = tmp_path / "journal"
     study = probe(1, model="probe-pieces", pieces=9, seconds=0.1, fanout="mpi", journal=journal)
