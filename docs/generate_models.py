@@ -42,7 +42,7 @@ def page() -> str:
 
 def _method(name: str) -> str:
     family = METHODS.get(name, name)
-    return f"[{family.replace('-', ' ')}](models/{family}.md)"
+    return f"[{family}.md](models/{family}.md)"
 
 
 def _parameters(model: dict[str, Any], described: dict[str, str]) -> list[list[str]]:

@@ -153,7 +153,7 @@ def _cost(p: EosParameters) -> float:
 MODEL = Model(
     name="eos",
     version=1,
-    summary="Density, compressibility factor and fugacity coefficients of a bulk fluid.",
+    summary="Density, compressibility factor and fugacity coefficients of a bulk fluid",
     parameters=EosParameters,
     columns=_columns,
     evaluate=_evaluate,

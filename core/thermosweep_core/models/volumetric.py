@@ -171,7 +171,7 @@ def _cost(p: VolumetricParameters) -> float:
 MODEL = Model(
     name="volumetric",
     version=1,
-    summary="Reduces or designs a volumetric adsorption experiment, with its error bars.",
+    summary="Reduces or designs a volumetric adsorption experiment, with its error bars",
     parameters=VolumetricParameters,
     columns=columns,
     evaluate=Pieces(_blocks, _block, _merge),

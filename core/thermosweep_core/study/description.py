@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from pydantic import BaseModel
+from pydantic.fields import FieldInfo
 
 from thermosweep_core.models.model import Model
 from thermosweep_core.models.parameters import OneOf, PerGas, Preset
@@ -44,7 +45,7 @@ def describe_model(model: Model[Any]) -> dict[str, Any]:
 def _parameters(parent: Slot, prefix: str, outer: tuple[type, ...]) -> Iterator[dict[str, Any]]:
     for kind, _ in parent.alternatives:
         if isinstance(kind, type) and issubclass(kind, BaseModel) and kind not in outer:
-            for name, field in kind.model_fields.items():
+            for name, field in sorted(kind.model_fields.items(), key=_prominence):
                 if name == "preset":
                     continue
                 slot = parent.child(name)
@@ -65,6 +66,12 @@ def _parameters(parent: Slot, prefix: str, outer: tuple[type, ...]) -> Iterator[
             placeholder = "<gas>" if parent.marker(PerGas) else "<name>"
             is_list = typing.get_origin(kind) not in (dict, Mapping)
             yield from _parameters(member, f"{prefix}{'<n>' if is_list else placeholder}.", outer)
+
+
+def _prominence(entry: tuple[str, FieldInfo]) -> tuple[bool, bool]:
+    """Required parameters first, and the long optional mappings last."""
+    _, field = entry
+    return not field.is_required(), field.default_factory is not None
 
 
 def _member(kind: Any) -> Slot | None:
