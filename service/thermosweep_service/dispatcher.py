@@ -19,6 +19,7 @@ log = logging.getLogger(__name__)
 _TICK_SECONDS = 0.05
 _SCAN_SECONDS = 30  # for a study whose submission was cut short before it reached the ledger
 _TICKETS_PER_SLOT = 2
+_TICKETS_PER_TURN = 500  # then the next lane is served
 _FEWEST_TICKETS = 16  # short chunks must not run out between two ticks
 
 
@@ -91,7 +92,7 @@ class Dispatcher:
         # A rescue times its own subprocesses.
         limit = None if lane == RESCUE else tickets.time_limit(self._studies.settings, longest)
         queue = tickets.queue_name(lane)
-        for _ in range(wanted - self._ledger.redis.llen(queue)):
+        for _ in range(min(wanted - self._ledger.redis.llen(queue), _TICKETS_PER_TURN)):
             self._celery.send_task(tickets.TASK, [lane], queue=queue, time_limit=limit)
 
     @cached_property

@@ -4,7 +4,8 @@
 --                      |  \--fail-----> failed
 --                      \--release, or the lease lapses--> retries (or suspects) --claim--> leased
 --
--- The chunk numbered `chunks`, one past the last, stands for writing the summary.
+-- The chunk numbered `chunks`, one past the last, stands for writing the summary. It waits
+-- among the suspects, whose lane has no time limit and needs no fan-out.
 
 local study, settled, retries, suspects, owners, mishaps, history = unpack(KEYS, 1, 7)
 local ready, backlog, leases, counters, clocks = unpack(KEYS, 8, 12)
@@ -54,7 +55,7 @@ end
 local function queue_summary_if_due()
   local chunks = number('chunks')
   if number('done') == chunks and redis.call('GETBIT', settled, chunks) == 0 then
-    redis.call('RPUSH', retries, chunks)
+    redis.call('RPUSH', suspects, chunks)
   end
 end
 
@@ -93,7 +94,8 @@ local function put_back(chunk, mishap)
     count('retries', 1)
   end
   local lost = tonumber(redis.call('HGET', mishaps, 'lost ' .. chunk)) or 0
-  redis.call('RPUSH', lost >= SUSPECT_AFTER and suspects or retries, chunk)
+  local untimed = lost >= SUSPECT_AFTER or chunk == number('chunks')
+  redis.call('RPUSH', untimed and suspects or retries, chunk)
 end
 
 -- The rate is measured from the oldest sample, once there is one that start-up did not distort.

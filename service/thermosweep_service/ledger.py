@@ -22,13 +22,14 @@ from thermosweep_service.redaction import brief
 from thermosweep_service.settings import Settings
 
 PREFIX = "thermosweep:"
-RESCUE = "rescue"  # the lane of chunks that have twice lost their worker
+RESCUE = "rescue"  # the lane of chunks that have twice lost their worker, and of summaries
 CHUNK_SECONDS_BUCKETS = (0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000, math.inf)
 _SHARED_KEYS = [PREFIX + name for name in ("ready", "backlog", "leases", "counters", "clocks")]
 _READY, _BACKLOG, _LEASES, _COUNTERS, _ = _SHARED_KEYS
 _EPOCH = PREFIX + "epoch"
 _OWN_KEYS = ("state", "settled", "retries", "suspects", "owners", "mishaps", "history")
 _LOCK_SECONDS = 10
+_FIRST_LOOK = 8
 
 
 class Waiting(NamedTuple):
@@ -147,7 +148,7 @@ class Ledger:
     ) -> Lease | None:
         """A chunk of the study that has had the least of its share, among those on offer."""
         token = f"{worker} {os.urandom(8).hex()}"
-        for waiting in map(_waiting, self.redis.zrange(_READY, 0, -1)):
+        for waiting in self._least_served_first():
             if waiting.lane == lane and waiting.needs.issubset(offers):
                 claimed = self._move(
                     "claim", waiting.study, lane=lane, token=token, seconds=seconds
@@ -156,6 +157,12 @@ class Ledger:
                     chunk, generation, times_lost, times_failed = claimed
                     return Lease(waiting.study, generation, chunk, token, times_lost, times_failed)
         return None
+
+    def _least_served_first(self) -> Iterator[Waiting]:
+        """The first nearly always serves, so the rest are fetched only if needed."""
+        yield from map(_waiting, first := self.redis.zrange(_READY, 0, _FIRST_LOOK - 1))
+        if len(first) == _FIRST_LOOK:
+            yield from map(_waiting, self.redis.zrange(_READY, 0, -1))
 
     def renew(self, lease: Lease, seconds: float) -> str | None:
         """Extends the lease if it is still held. Returns the user's wish, or None if unknown."""

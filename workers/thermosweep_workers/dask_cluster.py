@@ -5,6 +5,7 @@ import logging
 import signal
 import sys
 import threading
+import warnings
 from pathlib import Path
 
 import dask
@@ -23,6 +24,7 @@ def main(scheduler_file: Path, workers: int) -> None:
         key.write_text(temporary.tls_client_key + temporary.tls_client_cert)
     # Dask opens HTTP ports even with no dashboard. They would show tasks to other users.
     dask.config.set({f"distributed.{role}.http.routes": [] for role in ("scheduler", "worker")})
+    warnings.filterwarnings("ignore", "Setting `dashboard`")  # its address must still be loopback
     stopping = threading.Event()
     signal.signal(signal.SIGTERM, lambda *_: stopping.set())
     while not stopping.is_set():
