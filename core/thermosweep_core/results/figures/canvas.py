@@ -14,7 +14,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from thermosweep_core.results.figures.labels import capitalised, literal, shortened, words_for
 from thermosweep_core.results.figures.slices import Slice
@@ -176,8 +176,11 @@ def make_logarithmic(panel: Axes, which: str, values: np.ndarray) -> None:
     panel.set(**{f"{which}scale": "log"})
     axis = panel.xaxis if which == "x" else panel.yaxis
     ratio = np.nanmax(values) / np.nanmin(values)
-    if ratio < 200:
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if ratio > 5 else range(1, 10)))
+    if ratio < 2:
+        axis.set_major_locator(MaxNLocator(6))
+    elif ratio < 200:
+        steps = (1, 2, 5) if ratio > 15 else (1, 1.5, 2, 3, 5, 7) if ratio > 4 else range(1, 10)
+        axis.set_major_locator(LogLocator(subs=steps))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())
 

@@ -32,8 +32,9 @@ _HOLLOW: dict[str, Any] = {"linestyle": "none", "markerfacecolor": "none"}
 _SPARSE = 15  # a line of so few points shows each one
 _MARKS_PER_LINE = 6
 _WIDEST = 1e12
+_ROUNDING = 1e-10  # a constant is drawn flat, and not as its last digits
 _THIN = 0.03  # a band under this share of the height gets a panel of its own
-_LOPSIDED = 100  # the largest value over the median, past which the axis is logarithmic
+_LOPSIDED = 25  # the largest value over the median, past which the axis is logarithmic
 
 
 def lines(canvas: Canvas, rows: Slice, view: View) -> None:
@@ -94,6 +95,8 @@ def _set_up_height(panel: Axes, rows: Slice, outputs: list[str], values: Floats)
     values = values[np.isfinite(values)]
     if len(values) and values.min() * _WIDEST > values.max() > _LOPSIDED * np.median(values) > 0:
         make_logarithmic(panel, "y", values)
+    elif len(values) and np.ptp(values) < _ROUNDING * abs(values[0]):
+        panel.set_ylim(*sorted(values[0] / scale.size * np.array([0.9, 1.1])))
     return scale
 
 

@@ -1,5 +1,6 @@
 """Decides which figure suits a study, and fills in whatever the user has not chosen."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -318,7 +319,8 @@ def _default_outputs(layout: Layout, view: View, known: list[str]) -> list[str]:
         return [headline, *companions]
     deviations = deviations_of(layout, headline)
     if view.series:
-        return [headline, *deviations[-1:]]
+        pairs = [name for name in known if re.fullmatch(r"selectivity_[^_]+_[^_]+", name)]
+        return [headline, *deviations[-1:], *(pairs if len(pairs) == 1 else ())]
     return [*_family(layout, headline, known, view.kind), *deviations]
 
 
