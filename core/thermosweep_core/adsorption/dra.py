@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from thermosweep_core.adsorption.dra_path import follow
-from thermosweep_core.adsorption.layers import MAX_JUMPS, integrate, register_field, stable_layers
+from thermosweep_core.adsorption.dra_quick import follow
+from thermosweep_core.adsorption.layers import FIELDS, MAX_JUMPS, integrate, stable_layers
 from thermosweep_core.adsorption.reservoir import Bulk, Reservoirs, next_bulk
 from thermosweep_core.arrays import Floats, Ints
 from thermosweep_core.compiled import kernel
@@ -50,7 +50,7 @@ def fill_pores(
     """The equilibrium at each point, for its row of `energies` in J/mol and its `exponent`.
 
     Without `quick`, every point takes the slow and general way that otherwise serves only the few
-    that `dra_path` declines.
+    that `dra_quick` declines.
     """
     strengths = np.ascontiguousarray(energies / (GAS_CONSTANT * reservoirs.temperature()[:, None]))
     exponent = np.array(exponent, dtype=np.float64)
@@ -100,7 +100,7 @@ def _field_at(field: _Field, t: Lanes, energy: LaneArray) -> Lanes:
     return order * exp((order - 1) * ln_t - exp(order * ln_t))
 
 
-register_field(_Field, _field_at)
+FIELDS[_Field] = _field_at
 
 
 @inner_kernel

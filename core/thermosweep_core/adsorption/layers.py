@@ -6,10 +6,7 @@ finds the stable layers, locates the jumps, and integrates between them to a giv
 """
 
 import math
-from collections.abc import Callable
 from typing import Any
-
-from numba.extending import overload
 
 from thermosweep_core.adsorption.lobatto import lobatto
 from thermosweep_core.adsorption.reservoir import NEARLY_DEMIXES, Bulk
@@ -17,7 +14,7 @@ from thermosweep_core.arrays import Floats
 from thermosweep_core.fluids.chart import read
 from thermosweep_core.fluids.density import ceiling
 from thermosweep_core.fluids.helmholtz import Fluid
-from thermosweep_core.fluids.inner import inline_kernel, inner_kernel
+from thermosweep_core.fluids.inner import by_record, inline_kernel, inner_kernel
 from thermosweep_core.fluids.lanes import (
     WIDTH,
     LaneArray,
@@ -50,9 +47,10 @@ from thermosweep_core.fluids.outcome import NOT_CONVERGED, OK, OUT_OF_RANGE
 MAX_JUMPS = 8
 _COUNT = 2 * WIDTH  # nodes of a panel
 _NODES, _WEIGHTS, _TAILS, _ = lobatto(_COUNT)
-_RESOLUTION = 1e-9  # of a jump's place, relative to the range of t
+_RESOLUTION = 5e-9  # of a jump's place, relative to the range of t
 _SMALLEST_JUMP = 3e-3  # in filling
 _UNBOUNDED = (0.0, 1.0)
+_LEAST_PART = 0.22  # of a panel that is cut
 _AT_CEILING = 0.999
 _MAX_PANELS, _MAX_PENDING = 2000, 128
 
@@ -62,18 +60,8 @@ def field_at(field: Any, t: Lanes, energy: LaneArray) -> Lanes:
     raise NotImplementedError
 
 
-_FIELDS: dict[type, Callable[..., Lanes]] = {}
-
-
-def register_field(record: type, at: Callable[..., Lanes]) -> None:
-    """Name the `field_at` of the fields of this NamedTuple class."""
-    _FIELDS[record] = at
-
-
-@overload(field_at, strict=False, jit_options={"no_cfunc_wrapper": True})
-def _choose_field(field: Any, t: Any, energy: Any) -> Any:
-    chosen = _FIELDS[field.instance_class]
-    return lambda field, t, energy: chosen(field, t, energy)
+FIELDS = by_record(field_at)
+"""The `field_at` of each NamedTuple class that describes a field."""
 
 
 @inner_kernel
@@ -175,25 +163,38 @@ def _applied(weights: Floats, left: Lanes, right: Lanes) -> float:
 
 
 @inner_kernel
-def _widest_gap(
-    covolume: Floats, fractions: Floats, layers: Floats, count: int
-) -> tuple[int, bool]:
-    """Where neighbouring layers differ most in filling, and whether that stands out."""
-    gaps = float_vector(count)
-    for k in range(count):
+def _fill_gaps(covolume: Floats, fractions: Floats, layers: Floats, gaps: Floats) -> None:
+    """By how much filling each layer differs from the next. The last entry is zero."""
+    for k in range(len(gaps)):
         gaps[k] = 0.0
+    rho = float_vector(_COUNT)
     for i in range(len(layers)):
-        previous = math.exp(layers[i, 0])
-        for k in range(count - 1):
-            following = math.exp(layers[i, k + 1])
-            gaps[k] += covolume[i] * fractions[i] * abs(following - previous)
-            previous = following
+        for first in range(0, _COUNT, WIDTH):
+            store(rho, first, fractions[i] * exp(load(layers[i], first)))
+        for k in range(len(gaps) - 1):
+            gaps[k] += covolume[i] * abs(rho[k + 1] - rho[k])
+
+
+@inner_kernel
+def _widest(gaps: Floats) -> tuple[int, bool]:
+    """The widest gap, and whether it stands out as a jump would."""
     widest = 0
-    for k in range(count - 1):
+    for k in range(len(gaps) - 1):
         if gaps[k] > gaps[widest]:
             widest = k
     beside = gaps[widest + 1] + (gaps[widest - 1] if widest else 0.0)
     return widest, gaps[widest] > max(beside, _SMALLEST_JUMP)
+
+
+@inner_kernel
+def _steepest(gaps: Floats) -> float:
+    """How far along a panel the density changes fastest."""
+    place, steepest = 0.5, _SMALLEST_JUMP
+    for k in range(_COUNT - 1):
+        slope = gaps[k] / (_NODES[k + 1] - _NODES[k])
+        if slope > steepest:
+            place, steepest = (_NODES[k] + _NODES[k + 1]) / 2, slope
+    return place
 
 
 @inner_kernel
@@ -209,6 +210,7 @@ def _close_in(
 ) -> tuple[float, float, bool]:
     """Narrow the range in which `layers[:, node]` turns into the next. Say whether it jumps."""
     gases, sections = len(layers), WIDTH + 1
+    gaps = float_vector(sections + 1)
     potential, w, trial = lane_vector(gases), lane_vector(gases), lane_vector(gases)
     while high - low > resolution:
         _potentials(bulk, field, low + (high - low) / sections * (1 + lane_numbers()), potential)
@@ -224,7 +226,8 @@ def _close_in(
                 return low, high, False
         for i in range(gases):
             store(layers[i], 1, w[i])
-        node, abrupt = _widest_gap(fluid.covolume, bulk.fractions, layers, sections + 1)
+        _fill_gaps(fluid.covolume, bulk.fractions, layers, gaps)
+        node, abrupt = _widest(gaps)
         length = (high - low) / sections
         low, high = low + node * length, low + (node + 1) * length
         if not abrupt:
@@ -300,16 +303,16 @@ def _cut(
     jumps: Floats,
 ) -> tuple[float, float]:
     """Where to end one part of a panel and begin the other: around a jump, if it holds one."""
-    middle = (low + high) / 2
-    if len(bulk.chart):
-        return middle, middle
-    node, abrupt = _widest_gap(fluid.covolume, bulk.fractions, layers, _COUNT)
-    if not abrupt:
-        return middle, middle
+    gaps = float_vector(_COUNT)
+    _fill_gaps(fluid.covolume, bulk.fractions, layers, gaps)
+    smooth_cut = low + (high - low) * min(max(_steepest(gaps), _LEAST_PART), 1 - _LEAST_PART)
+    node, abrupt = _widest(gaps)
+    if not abrupt or len(bulk.chart):
+        return smooth_cut, smooth_cut
     left, right = low + (high - low) * _NODES[node], low + (high - low) * _NODES[node + 1]
     left, right, jumped = _close_in(fluid, bulk, field, left, right, layers, node, resolution)
     if not jumped:
-        return middle, middle
+        return smooth_cut, smooth_cut
     place = (left + right) / 2
     _record_jump(jumps, place, resolution)
     return max(place - resolution, low), min(place + resolution, high)

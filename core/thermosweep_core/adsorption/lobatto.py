@@ -21,7 +21,7 @@ class Rule(NamedTuple):
 
 def lobatto(count: int) -> Rule:
     last = legendre.Legendre.basis(count - 1)
-    inner = last.deriv().roots()
+    inner = np.asarray(last.deriv().roots(), dtype=np.float64)
     inner -= last.deriv()(inner) / last.deriv(2)(inner)
     x = np.concatenate([[-1.0], inner, [1.0]])
     at_nodes = last(x)

@@ -1,7 +1,7 @@
 """The bulk fluid with which a pore is in equilibrium, at each point of a batch."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -43,7 +43,8 @@ class Reservoirs(NamedTuple):
     outcome: Ints
 
     def take(self, points: Ints) -> "Reservoirs":
-        return Reservoirs(self.fluid, *(np.asarray(array)[points] for array in self[1:]))
+        arrays: tuple[Any, ...] = self[1:]
+        return Reservoirs(self.fluid, *(array[points] for array in arrays))
 
     def temperature(self) -> Floats:
         return self.fluid.temperature[self.state]

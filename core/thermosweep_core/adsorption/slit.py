@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from thermosweep_core.adsorption.layers import MAX_JUMPS, integrate, register_field, stable_layers
+from thermosweep_core.adsorption.layers import FIELDS, MAX_JUMPS, integrate, stable_layers
 from thermosweep_core.adsorption.reservoir import Bulk, Reservoirs, next_bulk
 from thermosweep_core.arrays import Floats, Ints
 from thermosweep_core.compiled import kernel
@@ -125,7 +125,7 @@ def _field_at(field: _Field, z: Lanes, energy: LaneArray) -> Lanes:
     return spread(2 / (field.width - field.atom))
 
 
-register_field(_Field, _field_at)
+FIELDS[_Field] = _field_at
 
 
 @inner_kernel

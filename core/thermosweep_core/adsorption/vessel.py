@@ -17,9 +17,9 @@ import numpy as np
 
 from thermosweep_core.adsorption.distribution import Uptake
 from thermosweep_core.adsorption.reservoir import Reservoirs, at_density
-from thermosweep_core.arrays import Bools, Floats, Ints
+from thermosweep_core.arrays import Floats, Ints
 from thermosweep_core.fluids.helmholtz import Fluid
-from thermosweep_core.fluids.outcome import NOT_CONVERGED, OK, UNSTABLE
+from thermosweep_core.fluids.outcome import NOT_CONVERGED, OK, OUT_OF_RANGE, UNSTABLE
 
 _CONVERGED = 1e-10  # in ln n_i
 _NOISE = 2e-7  # of the pores' quadrature, at which Newton's method may stall
@@ -56,13 +56,12 @@ class Vessels:
         points = np.flatnonzero(self.amounts.any(axis=1))
         outcome[points] = NOT_CONVERGED
         for guess in (self._thin_guess, self._dense_guess):
-            rho[points], balanced = self._newton(points, guess(points))
-            tested = self._gas(points, rho[points], tested=True).outcome
-            found = balanced & (tested == OK)
-            earlier = outcome[points]
-            outcome[points] = np.select(
-                [found, earlier == UNSTABLE, tested != OK], [OK, earlier, tested], earlier
-            )
+            rho[points], error = self._newton(points, guess(points))
+            verdict = self._gas(points, rho[points], tested=True).outcome
+            found = (error <= _NOISE) & (verdict == OK)
+            verdict[np.isinf(error)] = OUT_OF_RANGE  # not even the guess could be evaluated
+            told = found | ((verdict != OK) & (outcome[points] != UNSTABLE))
+            outcome[points[told]] = verdict[told]
             points = points[~found]
         return self._closed(rho, outcome)
 
@@ -107,8 +106,8 @@ class Vessels:
             rho[crowded] *= 0.9
         return rho
 
-    def _newton(self, points: Ints, rho: Floats) -> tuple[Floats, Bools]:
-        """Newton's method in ln rho, halving any step that does not lessen the imbalance."""
+    def _newton(self, points: Ints, rho: Floats) -> tuple[Floats, Floats]:
+        """Newton's method in ln rho, shortening any step that does not lessen the error."""
         step, share = np.zeros_like(rho), np.ones(len(points))
         error, active = np.full(len(points), np.inf), np.arange(len(points))
         for _ in range(_MAX_STEPS):
@@ -126,7 +125,7 @@ class Vessels:
             moved = active[better & going]
             step[moved] = self._step(points[moved], rho[moved], surplus[better & going])
             active = active[going]
-        return rho, error <= _NOISE
+        return rho, error
 
     def _step(self, points: Ints, rho: Floats, surplus: Floats) -> Floats:
         identity = np.eye(rho.shape[1])

@@ -7,9 +7,9 @@ cached once for all of them.
 from typing import Any
 
 from numba.core import types
-from numba.extending import intrinsic
 
 from thermosweep_core.compiled import kernel
+from thermosweep_core.fluids.lanes import intrinsic
 
 # The decorator of such a kernel. It allocates nothing, and Python cannot call it.
 addressable = kernel(no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)

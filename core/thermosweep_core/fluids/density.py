@@ -31,6 +31,14 @@ def isotherm(
     fluid: Fluid, density: float, fractions: Floats, gradient: Floats
 ) -> tuple[float, float, float]:
     """P/RT, its slope in the density, and f. Fills `gradient` with mu_res/RT."""
+    return _isotherm(fluid, density, fractions, gradient, float_vector(len(fractions)))
+
+
+@inner_kernel
+def _isotherm(
+    fluid: Fluid, density: float, fractions: Floats, gradient: Floats, rates: Floats
+) -> tuple[float, float, float]:
+    """The same, and fills `rates` with the slope of `gradient`."""
     gases = len(fractions)
     rho, hessian = float_vector(gases), float_matrix(gases, gases)
     for i in range(gases):
@@ -38,26 +46,27 @@ def isotherm(
     energy = helmholtz(fluid, rho, gradient, hessian)
     pressure, slope = density - energy, 1.0
     for i in range(gases):
-        pressure += rho[i] * gradient[i]
+        rates[i] = 0.0
         for j in range(gases):
-            slope += rho[i] * hessian[i, j] * fractions[j]
+            rates[i] += hessian[i, j] * fractions[j]
+        pressure, slope = pressure + rho[i] * gradient[i], slope + rho[i] * rates[i]
     return pressure, slope, energy
 
 
 @inner_kernel
 def _root(
-    fluid: Fluid, ideal: float, fractions: Floats, density: float, known: float
+    fluid: Fluid, ideal: float, fractions: Floats, density: float, known: float, gradient: Floats
 ) -> tuple[float, float]:
-    """A rising root by Newton's method inside a bracket, and its Gibbs energy over RT.
+    """A rising root by Newton's method inside a bracket, and its Gibbs energy. Fills `gradient`.
 
     The gas branch is concave and the liquid branch convex, so from outside neither is overshot.
     Given a `known` root, the search is for a denser one, and ends when that pattern breaks.
     """
     top = ceiling(fluid, fractions)
     low, high, last_step = known, top, math.inf
-    gradient = float_vector(len(fractions))
+    rates = float_vector(len(fractions))
     for _ in range(_MAX_STEPS):
-        pressure, slope, energy = isotherm(fluid, density, fractions, gradient)
+        pressure, slope, energy = _isotherm(fluid, density, fractions, gradient, rates)
         if pressure < ideal:
             low = density
         else:
@@ -68,7 +77,10 @@ def _root(
         converged = abs(step) <= _TOLERANCE * density
         if converged or (high < top and high - low <= _ROUNDING * density):
             gibbs = (energy + ideal) / density + math.log(density)
-            return density + step if converged else density, gibbs
+            step = step if converged else 0.0
+            for i in range(len(rates)):
+                gradient[i] += step * rates[i]
+            return density + step, gibbs
         inside = low < density + step < high
         if known > 0 and low == known and not inside:
             break
@@ -79,27 +91,31 @@ def _root(
 
 
 @inner_kernel
-def _gas_root(fluid: Fluid, ideal: float, fractions: Floats) -> tuple[float, float]:
+def gas_root(
+    fluid: Fluid, ideal: float, fractions: Floats, gradient: Floats
+) -> tuple[float, float]:
+    """`gas_density` and its Gibbs energy over RT. Fills `gradient` with mu_res/RT."""
     top = ceiling(fluid, fractions)
     # An ideal-gas guess could lie beyond the gas root of a fluid with Z > 1, but never beyond a
     # loop of the isotherm, which only fluids with Z < 1 have.
-    return _root(fluid, ideal, fractions, min(ideal, _LIQUID_START * top), 0.0)
+    return _root(fluid, ideal, fractions, min(ideal, _LIQUID_START * top), 0.0, gradient)
 
 
 @inner_kernel
 def gas_density(fluid: Fluid, ideal: float, fractions: Floats) -> float:
     """The lowest root: the gas, stable or not, and the liquid only where there is no gas."""
-    return _gas_root(fluid, ideal, fractions)[0]
+    return gas_root(fluid, ideal, fractions, float_vector(len(fractions)))[0]
 
 
 @inner_kernel
 def stable_density(fluid: Fluid, ideal: float, fractions: Floats) -> float:
     """The root of lowest Gibbs energy. Whether the mixture would split is for `stability`."""
-    gas, gas_gibbs = _gas_root(fluid, ideal, fractions)
+    gradient = float_vector(len(fractions))
+    gas, gas_gibbs = gas_root(fluid, ideal, fractions, gradient)
     start = _LIQUID_START * ceiling(fluid, fractions)
     if not gas < start < math.inf:
         return gas
-    liquid, liquid_gibbs = _root(fluid, ideal, fractions, start, gas * (1 + 1e-6))
+    liquid, liquid_gibbs = _root(fluid, ideal, fractions, start, gas * (1 + 1e-6), gradient)
     return liquid if liquid_gibbs < gas_gibbs else gas
 
 

@@ -12,13 +12,11 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
+from numba import extending
 from numba.core import cgutils, types
 from numba.core.typing.templates import AbstractTemplate, infer_global
-from numba.extending import intrinsic, lower_builtin, models, register_model
+from numba.extending import lower_builtin, models, register_model
 from numba.np.arrayobj import populate_array
-
-from thermosweep_core.fluids.inner import inline_kernel as inline_kernel
-from thermosweep_core.fluids.inner import inner_kernel as inner_kernel
 
 WIDTH = 8
 MAX_LENGTH = 16  # the most gases in a study
@@ -26,6 +24,7 @@ MAX_LENGTH = 16  # the most gases in a study
 Lanes = Any
 Mask = Any
 LaneArray = Any
+intrinsic: Any = extending.intrinsic  # callers leave out the first argument, unknown to mypy
 
 _DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
 _WORDS = ir.VectorType(ir.IntType(64), WIDTH)

@@ -66,7 +66,7 @@ def weighted(weights: Floats, rho: LaneArray) -> Lanes:
     return result
 
 
-@inner_kernel
+@inline_kernel
 def rescale(factor: Lanes, w: LaneArray, rho: LaneArray) -> None:
     shift = log(factor)
     for i in range(len(w)):
@@ -74,7 +74,7 @@ def rescale(factor: Lanes, w: LaneArray, rho: LaneArray) -> None:
         rho[i] *= factor
 
 
-@inner_kernel
+@inline_kernel
 def factorise(matrix: LaneArray) -> Mask:
     """LU in place, with reciprocal pivots, and say where all of them were positive.
 
@@ -94,7 +94,7 @@ def factorise(matrix: LaneArray) -> Mask:
     return convex
 
 
-@inner_kernel
+@inline_kernel
 def substitute(factors: LaneArray, vector: LaneArray) -> None:
     """Solve in place with the result of `factorise`."""
     for i in range(1, len(vector)):
@@ -109,7 +109,7 @@ def substitute(factors: LaneArray, vector: LaneArray) -> None:
         vector[i] = entry * factors[i, i]
 
 
-@inner_kernel
+@inline_kernel
 def linearise(
     fluid: Fluid,
     potential: LaneArray,

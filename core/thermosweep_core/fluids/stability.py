@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from thermosweep_core.arrays import Floats
-from thermosweep_core.fluids.density import ceiling, gas_density, isotherm, stable_density
+from thermosweep_core.fluids.density import ceiling, gas_root, isotherm, stable_density
 from thermosweep_core.fluids.helmholtz import Fluid, helmholtz_lanes
 from thermosweep_core.fluids.inner import inner_kernel
 from thermosweep_core.fluids.lanes import (
@@ -33,8 +33,16 @@ _FILLINGS = np.repeat([0.3, 0.5, 0.7, 0.85], 4)
 @inner_kernel
 def check_stability(fluid: Fluid, density: float, fractions: Floats, potential: Floats) -> int:
     """OK, UNSTABLE or NOT_CONVERGED. Fills `potential` with ln(density) + mu_res_i/RT."""
-    gases = len(fractions)
     pressure = isotherm(fluid, density, fractions, potential)[0]
+    return _search(fluid, density, pressure, fractions, potential)
+
+
+@inner_kernel
+def _search(
+    fluid: Fluid, density: float, pressure: float, fractions: Floats, potential: Floats
+) -> int:
+    """The same, given P/RT and with mu_res_i/RT in `potential`."""
+    gases = len(fractions)
     potentials, bulk, w = lane_vector(gases), lane_vector(gases), lane_vector(gases)
     ln_density = math.log(density)
     for i in range(gases):
@@ -86,10 +94,10 @@ def bulk_state(
     fluid: Fluid, ideal: float, fractions: Floats, potential: Floats
 ) -> tuple[int, float]:
     """The outcome and the stable density at P/RT = `ideal` > 0. Fills `potential` as above."""
-    density = gas_density(fluid, ideal, fractions)
+    density = gas_root(fluid, ideal, fractions, potential)[0]
     if math.isnan(density):
         return OUT_OF_RANGE, density
-    outcome = check_stability(fluid, density, fractions, potential)
+    outcome = _search(fluid, density, ideal, fractions, potential)
     if outcome == UNSTABLE:  # only now can another root be the stable one
         other = stable_density(fluid, ideal, fractions)
         if other != density:
