@@ -114,6 +114,7 @@ def test_a_study_from_sign_in_to_download_by_keyboard_alone(page, shared):
         )
         assert all(address.removeprefix("blob:").startswith(shared.url) for address in page.asked)
     finally:
+        page.close()  # or it would ask for what is being deleted
         run.delete()
 
 
@@ -189,6 +190,7 @@ def test_a_wrong_token_is_refused_and_a_read_only_one_cannot_act(page, shared):
         page.reload()
         expect(page.get_by_label("Token")).to_be_visible()
     finally:
+        page.close()  # or it would ask for what is being deleted
         run.delete()
 
 
