@@ -63,7 +63,8 @@ def _rate(fields: dict[str, str], now: float) -> float | None:
         return None
     # Workers finish in waves, so the count is uncertain by the points under way. Within those
     # bounds, Little's law gives the rate: the points under way over the time that a chunk takes.
-    under_way = int(fields["running"]) * int(fields["points"]) / int(fields["chunks"])
+    running = max(int(fields["running"]), 1)  # for a moment between two waves, there is none
+    under_way = running * int(fields["points"]) / int(fields["chunks"])
     slowest, fastest = (points - under_way) / seconds, (points + under_way) / seconds
     return min(max(under_way / float(fields["chunk_seconds"]), slowest), fastest)
 

@@ -8,7 +8,7 @@ from thermosweep_service.roster import Worker
 CHUNK_POINTS, CHUNK_SECONDS = 100, 10.0
 
 
-def forecast(slots, stagger, now, waves=20):
+def forecast(slots, stagger, now, waves=20, between_chunks=0):
     """Slot n starts `n * stagger` late. Returns the forecast, and the true time left."""
     ends = sorted(
         slot * stagger + wave * CHUNK_SECONDS
@@ -26,7 +26,7 @@ def forecast(slots, stagger, now, waves=20):
         "points_done": len(done) * CHUNK_POINTS,
         "chunks": len(ends),
         "done": len(done),
-        "running": slots,
+        "running": slots - between_chunks,
         "chunk_seconds": CHUNK_SECONDS,
         "progressed": done[-1],
         "rate_since": done[0],
@@ -41,4 +41,10 @@ def forecast(slots, stagger, now, waves=20):
 @pytest.mark.parametrize("now", [21, 29, 55, 149])
 def test_the_time_left_is_right_whether_or_not_workers_finish_together(slots, stagger, now):
     expected, true = forecast(slots, stagger, now)
+    assert expected == pytest.approx(true, rel=0.05)
+
+
+@pytest.mark.parametrize("between_chunks", [1, 2])
+def test_it_is_right_in_the_moment_between_two_waves(between_chunks):
+    expected, true = forecast(2, 0.01, 30.02, between_chunks=between_chunks)
     assert expected == pytest.approx(true, rel=0.05)
