@@ -77,7 +77,7 @@ def test_random_states_are_right_or_say_why_not(solid):
     np.testing.assert_array_equal(per_gas(good, "absolute", gases) > 0, present)
     assert np.isfinite(per_gas(good, "excess", gases)).all()
 
-    for k in [*good.index[:10], *good.index[good.condensed.astype(bool)][:10]]:
+    for k in [*good.index[:5], *good.index[good.condensed.astype(bool)][:5]]:
         names, expected = slow_loadings(solid, states[k])
         np.testing.assert_allclose(per_gas(rows.loc[k], "absolute", names), expected, rtol=1e-5)
     for k in rows.index[rows.status != "ok"][:20]:

@@ -11,6 +11,8 @@ from tests.confined.studies import (
     thesis_table,
 )
 from thermosweep_core.adsorption import distribution
+from thermosweep_core.models import catalogue
+from thermosweep_core.models.model import Points
 
 MODEL = "pore-distribution"
 METHANE = {"temperature": 298.0, "pressure": 2e6, "composition": "CH4"}
@@ -108,6 +110,23 @@ def test_distributions_at_one_state_share_their_slits(monkeypatch):
     grid = {"pores.median": {"linspace": [1e-9, 2e-9, 50]}, "pressure": [1e5, 1e6]}
     table(MODEL, grid, temperature=298, composition="CH4", pores={"spread": 0.2, "volume": 4e-4})
     assert len(solved) == 2 * len(set(solved))
+
+
+def test_bins_computed_apart_merge_to_the_same_bits():
+    model = catalogue.find(MODEL)
+    parameters = model.parameters(**METHANE, pores={"preset": "table_4_4", **MODE})
+    points, pieces = Points(np.arange(1)), model.evaluate
+    apart = [pieces.piece(parameters, points, n) for n in range(pieces.count(parameters))]
+    merged, whole = pieces.merge(parameters, points, iter(apart)), pieces(parameters, points)
+    np.testing.assert_equal(merged.values, whole.values)
+    assert whole.values["absolute_total"] > 0
+
+
+def test_a_width_of_the_table_can_be_swept():
+    pores = {"table": [{"width": 1e-9, "volume": 1e-4}]}
+    rows = table(MODEL, {"pores.table.0.width": [1e-9, 2e-9]}, **METHANE, pores=pores)
+    alone = row(MODEL, **METHANE, pores=[{"width": 2e-9, "volume": 1e-4}])
+    assert rows.absolute_CH4[1] == alone.absolute_CH4 != rows.absolute_CH4[0]
 
 
 def test_rows_ignore_their_company():

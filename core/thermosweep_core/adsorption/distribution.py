@@ -30,13 +30,16 @@ def fill_bin(
     absolute = np.zeros((len(case), reservoirs.fractions.shape[1]))
     open_volume, outcome = np.zeros(len(case)), reservoirs.outcome[case]
     for width, volume in zip(widths.T, volumes.T, strict=True):
-        points = np.flatnonzero(volume)
-        needed, pore = np.unique(case[points], return_inverse=True)
+        used = volume != 0
+        needed = np.flatnonzero(np.bincount(case[used]))
         pores = fill_slits(reservoirs.take(needed), walls.take(needed), width[needed])
-        filled = volume[points] * np.maximum(1 - walls.atom / width, 0.0)[case[points]]
-        absolute[points] += filled[:, None] * pores.density[pore]
-        open_volume[points] += filled
-        outcome[points] = np.maximum(outcome[points], pores.outcome[pore])
+        density, verdict = np.zeros_like(reservoirs.fractions), np.full(len(width), OK)
+        density[needed] = np.where(pores.outcome[:, None] == OK, pores.density, 0.0)
+        verdict[needed] = pores.outcome
+        filled = volume * np.maximum(1 - walls.atom / width, 0.0)[case]
+        absolute += filled[:, None] * density.take(case, axis=0)
+        open_volume += filled
+        outcome = np.maximum(outcome, np.where(used, verdict[case], OK))
     # A cubic can dip below zero where molecules only just begin to fit.
     return Uptake(np.maximum(absolute, 0.0), open_volume, outcome)
 

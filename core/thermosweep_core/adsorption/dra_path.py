@@ -207,10 +207,10 @@ def _end(path: Path, w: LaneArray, power: Lanes) -> float:
 def layers_at(fluid: Fluid, path: Path, xi: Lanes, limit: float, w: LaneArray) -> Layer:
     """The layers at `xi`, starting from Hermite's cubic through the scouts."""
     for k in range(WIDTH - 1):
-        length = path.xi[k + 1] - path.xi[k]
-        u = (xi - path.xi[k]) * (1 / length)
-        here = (u >= 0) | (spread(k) < 1)
-        if some(here & ((u < 1) | (spread(k) > WIDTH - 3))):
+        here = xi >= (path.xi[k] if k else -math.inf)
+        if some(here & (xi < (path.xi[k + 1] if k < WIDTH - 2 else math.inf))):
+            length = path.xi[k + 1] - path.xi[k]
+            u = (xi - path.xi[k]) * (1 / length)
             rise, bow = u * u * (3 - 2 * u), length * u * (1 - u)
             for i in range(len(w)):
                 bend = path.rate[i, k] - u * (path.rate[i, k] + path.rate[i, k + 1])

@@ -154,7 +154,7 @@ def _jump(fluid: Fluid, path: Path, nodes: Floats, rise: Floats) -> tuple[float,
     outward, xi = where(lane_numbers() < 1, -1.0, 1.0), where(lane_numbers() < 1, gas, liquid)
     w, settled = lane_vector(len(rise)), False
     for _ in range(_MAX_STEPS):
-        layer = layers_at(fluid, path, xi, _FINE_STEP, w)
+        layer = layers_at(fluid, path, xi, _FINE_STEP if settled else _NODE_STEP, w)
         if not layer.found:
             break
         depth = (layer.omega[1] - layer.omega[0]) / (layer.load[1] - layer.load[0])
@@ -165,7 +165,7 @@ def _jump(fluid: Fluid, path: Path, nodes: Floats, rise: Floats) -> tuple[float,
         stretch, reach = inverse_softplus(path.kappa * layer.load)[1], min(xi[1] - xi[0], 4.0) / 5
         step = where(layer.slope > 0, (depth - layer.depth) / (layer.slope * stretch), outward)
         xi += max(min(step, reach), -reach)
-        settled = every(abs(step) < 2e-3 * reach)
+        settled = every(abs(step) < 1e-2 * reach)
     return DECLINED, DECLINED, DECLINED
 
 

@@ -22,8 +22,8 @@ from thermosweep_core.fluids.helmholtz import Fluid
 from thermosweep_core.fluids.outcome import NOT_CONVERGED, OK, OUT_OF_RANGE, UNSTABLE
 
 _CONVERGED = 1e-10  # in ln n_i
-_NOISE = 2e-7  # of the pores' quadrature, at which Newton's method may stall
-_PROBE = 1e-5  # in ln rho_i, for the Jacobian
+_NOISE = 2e-6  # of the pores' quadrature, at which Newton's method may stall
+_PROBE = 1e-4  # in ln rho_i, for the Jacobian
 _LONGEST_STEP, _SHORTEST_SHARE = 4.0, 1e-3
 _THIN_GAS = 1.0  # mol/m3
 _MAX_STEPS = 100
@@ -59,7 +59,7 @@ class Vessels:
             rho[points], error = self._newton(points, guess(points))
             verdict = self._gas(points, rho[points], tested=True).outcome
             found = (error <= _NOISE) & (verdict == OK)
-            verdict[np.isinf(error)] = OUT_OF_RANGE  # not even the guess could be evaluated
+            verdict[np.isinf(error)] = OUT_OF_RANGE
             told = found | ((verdict != OK) & (outcome[points] != UNSTABLE))
             outcome[points[told]] = verdict[told]
             points = points[~found]
@@ -107,7 +107,10 @@ class Vessels:
         return rho
 
     def _newton(self, points: Ints, rho: Floats) -> tuple[Floats, Floats]:
-        """Newton's method in ln rho, shortening any step that does not lessen the error."""
+        """Newton's method in ln rho, shortening any step that does not lessen the error.
+
+        The error is infinite where the way was barred by the ceiling of the equation of state.
+        """
         step, share = np.zeros_like(rho), np.ones(len(points))
         error, active = np.full(len(points), np.inf), np.arange(len(points))
         for _ in range(_MAX_STEPS):
@@ -121,7 +124,9 @@ class Vessels:
             rho[active[better]], error[active[better]] = trial[better], trial_error[better]
             share[active] = np.where(better, np.minimum(4 * share[active], 1.0), share[active] / 4)
             going = np.where(better, error[active] > _CONVERGED, error[active] > _NOISE)
-            going &= share[active] > _SHORTEST_SHARE
+            stalled = going & (share[active] < _SHORTEST_SHARE)
+            error[active[stalled & np.isnan(trial_error)]] = np.inf
+            going &= ~stalled
             moved = active[better & going]
             step[moved] = self._step(points[moved], rho[moved], surplus[better & going])
             active = active[going]

@@ -38,10 +38,10 @@ CONDENSED = 0.45  # and one that rises here, only a liquid
 GAS, LIQUID, RICH = range(3)  # kinds of start
 _MAX_EXCHANGE = 0.3  # of filling, added up over the gases, in one step
 _MINOR_GROWTH = 0.04  # of filling, in one step
-_OVERSHOOT = 0.02  # of filling, past what the linearised step intends
+_OVERSHOOT = 0.04  # of the room under the ceiling, past what the linearised step intends
 _SMALLEST_PIVOT = 1e-9
 _SAME_SOLUTION = 0.01  # in w
-_TOLERANCE = 1e-4  # on Newton's last step, so the error is its square
+_TOLERANCE = 3e-4  # on Newton's last step, so the error is its square
 _PATIENCE, _MAX_STEPS = 25, 300
 _LOWEST_W = -600.0  # keeps the total density a normal number
 
@@ -149,7 +149,7 @@ def _advance(
             move = where(filling > EVAPORATED, min(move, room), move)
         w[i] += move
     densities(fractions, w, rho)
-    intended = max(fma(length, change, filling), 0.5 * filling) + _OVERSHOOT * most
+    intended = max(fma(length, change, filling), 0.5 * filling) + _OVERSHOOT * most * (1 - filling)
     filling, limit = weighted(covolume, rho), min(intended, 0.5 * (1 + filling))
     if some(filling > limit):
         rescale(min(limit / filling, 1.0), w, rho)
@@ -185,7 +185,7 @@ def minimise(
         substitute(jacobian, step)
         small, familiar = ~done, convex
         for i in range(gases):
-            small &= (abs(step[i]) < _TOLERANCE) & (abs(shortfall[i]) < 30 * _TOLERANCE)
+            small &= (abs(step[i]) < _TOLERANCE) & (abs(shortfall[i]) < 10 * _TOLERANCE)
             familiar &= abs(w[i] + step[i] - known[i]) < _SAME_SOLUTION
             omega -= 0.5 * rho[i] * shortfall[i] * step[i]
             step[i] = where(done, 0.0, step[i])

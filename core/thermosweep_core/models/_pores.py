@@ -151,17 +151,28 @@ class Pores(Preset):
         """Roughly how many slits one state needs."""
         return len(self.table) + (220 if self.all_modes() else 0)
 
-    def bin(self, number: int, points: Points) -> PoreBin:
-        if number < len(self.table):
-            row = self.table[number]
+
+class Bins:
+    """The bins of the pores at some points: the rows of the table, then those of the modes."""
+
+    def __init__(self, pores: Pores, points: Points) -> None:
+        self._table, self._points = pores.table, points
+        self._modes = []
+        for mode in pores.all_modes().values():
+            table, which = points.distinct([mode.median, mode.spread, mode.offset])
+            distinct = pore_sizes.Mode(mode.shape, *table.T.copy())
+            self._modes.append((distinct, which, points.array(mode.volume)[:, None]))
+
+    def at(self, number: int) -> PoreBin:
+        points = self._points
+        if number < len(self._table):
+            row = self._table[number]
             return PoreBin(points.matrix([row.width]), points.matrix([row.volume]))
-        number -= len(self.table)
+        number -= len(self._table)
         widths = points.matrix(pore_sizes.widths(number))
         volumes = np.zeros_like(widths)
-        for mode in self.all_modes().values():
-            table, which = points.distinct([mode.median, mode.spread, mode.offset])
-            shares = pore_sizes.shares(pore_sizes.Mode(mode.shape, *table.T.copy()), number)
-            volumes += points.array(mode.volume)[:, None] * shares[which]
+        for distinct, which, volume in self._modes:
+            volumes += volume * pore_sizes.shares(distinct, number).take(which, axis=0)
         return PoreBin(widths, volumes)
 
 

@@ -10,7 +10,7 @@ from thermosweep_core.arrays import Floats
 from thermosweep_core.fluids.outcome import REASONS
 from thermosweep_core.models import _fluid, _loadings, _open_system
 from thermosweep_core.models._open_system import BULK_DENSITY, OpenSystem
-from thermosweep_core.models._pores import Pores
+from thermosweep_core.models._pores import Bins, Pores
 from thermosweep_core.models._wall import Wall
 from thermosweep_core.models.model import Column, Model, Pieces, Points, Refusal
 from thermosweep_core.models.rows import Rows
@@ -53,30 +53,42 @@ def _columns(parameters: PoreDistributionParameters) -> list[Column]:
     return [*_loadings.columns(parameters.gases), BULK_DENSITY, *shares * parameters.shares]
 
 
-def _bin(parameters: PoreDistributionParameters, points: Points, number: int) -> _Bin | None:
-    from thermosweep_core.adsorption.distribution import fill_bin
-    from thermosweep_core.adsorption.reservoir import at_pressure
+class _Solver:
+    """Fills bins. Points that differ only in their volumes are one case, which is solved once."""
 
-    widths, volumes = parameters.pores.bin(number, points)
-    listed = number < len(parameters.pores.table)
-    if not (listed or volumes.any()):
-        return None
-    gases, composition = parameters.gases, parameters.composition.values()
-    fluid, state = _fluid.states(parameters, gases, parameters.temperature, points)
-    walls = parameters.wall.build(parameters, gases, points)
-    pressure, fractions = points.array(parameters.pressure), points.matrix(composition)
+    def __init__(self, parameters: PoreDistributionParameters, points: Points) -> None:
+        from thermosweep_core.adsorption.reservoir import at_pressure
 
-    # Points that differ only in their volumes are one case.
-    columns = np.column_stack([state, pressure, fractions, widths[:, 0], *walls]).T
-    _, case = points.distinct(column for column in columns if (column != column[0]).any())
-    first = np.unique(case, return_index=True)[1]
-    bulk = at_pressure(fluid, state[first], fractions[first], pressure[first])
-    uptake = fill_bin(bulk, walls.take(first), widths[first], case, volumes)
+        gases, pores = parameters.gases, parameters.pores
+        fluid, state = _fluid.states(parameters, gases, parameters.temperature, points)
+        walls = parameters.wall.build(parameters, gases, points)
+        pressure = points.array(parameters.pressure)
+        fractions = points.matrix(parameters.composition.values())
+        columns = np.column_stack([state, pressure, fractions, *walls]).T
+        varied = [column for column in columns if (column != column[0]).any()]
+        _, self.case = points.distinct([*varied, *(row.width for row in pores.table)])
+        self.first = first = np.unique(self.case, return_index=True)[1]
+        self.bulk = at_pressure(fluid, state[first], fractions[first], pressure[first])
+        self.walls, self.bins, self.rows = walls.take(first), Bins(pores, points), len(pores.table)
 
-    volume = _loadings.sum_over_gases(volumes)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        mean = np.where(volume > 0, _loadings.sum_over_gases(widths * volumes) / volume, np.nan)
-    return _Bin(uptake, widths[:, 0] if listed else mean, volume)
+    def fill(self, number: int) -> _Bin | None:
+        from thermosweep_core.adsorption.distribution import fill_bin
+
+        widths, volumes = self.bins.at(number)
+        if number >= self.rows and not volumes.any():
+            return None
+        uptake = fill_bin(self.bulk, self.walls, widths[self.first], self.case, volumes)
+        volume = _loadings.sum_over_gases(volumes)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            mean = np.where(volume > 0, _loadings.sum_over_gases(widths * volumes) / volume, np.nan)
+        return _Bin(uptake, widths[:, 0] if number < self.rows else mean, volume)
+
+
+class _ByBin(Pieces[PoreDistributionParameters]):
+    def __call__(self, parameters: PoreDistributionParameters, points: Points) -> Rows:
+        """Without fan-out, one solver serves all the bins."""
+        bins = map(_Solver(parameters, points).fill, range(self.count(parameters)))
+        return self.merge(parameters, points, bins)
 
 
 def _merge(
@@ -128,7 +140,11 @@ MODEL = Model(
     summary="Adsorption on a solid with a distribution of slit pores",
     parameters=PoreDistributionParameters,
     columns=_columns,
-    evaluate=Pieces(lambda parameters: parameters.pores.bin_count(), _bin, _merge),
+    evaluate=_ByBin(
+        count=lambda parameters: parameters.pores.bin_count(),
+        piece=lambda parameters, points, number: _Solver(parameters, points).fill(number),
+        merge=_merge,
+    ),
     refusals=_refusals,
     cost=_cost,
     headline=lambda parameters: _loadings.HEADLINE,

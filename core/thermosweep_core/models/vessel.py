@@ -12,7 +12,7 @@ from thermosweep_core.fluids.outcome import OUT_OF_RANGE, REASONS, UNSTABLE
 from thermosweep_core.models import _fluid, _loadings
 from thermosweep_core.models._dra_adsorbent import DraAdsorbent
 from thermosweep_core.models._open_system import BULK_DENSITY
-from thermosweep_core.models._pores import Pores
+from thermosweep_core.models._pores import Bins, Pores
 from thermosweep_core.models._wall import Wall
 from thermosweep_core.models.model import Column, Model, Points, Refusal
 from thermosweep_core.models.parameters import Amounts, Parameters, Temperature, Unit
@@ -123,7 +123,7 @@ def _solid(parameters: VesselParameters, solid: Solid, points: Points) -> "vesse
 
     assert solid.pores
     walls = solid.wall.build(parameters, gases, points)
-    every_bin = (solid.pores.bin(number, points) for number in range(solid.pores.bin_count()))
+    every_bin = map(Bins(solid.pores, points).at, range(solid.pores.bin_count()))
     bins = [found for found in every_bin if found.volumes.any()]
 
     def in_slits(gas: "Reservoirs", at: Ints) -> "Uptake":
