@@ -24,13 +24,17 @@ def to_dataset(layout: Layout, table: pa.Table) -> "xr.Dataset":
         places["step"] = np.arange(len(points)) - np.searchsorted(points, points)
 
     def variable(name: str, dimensions: list[str]) -> xr.Variable:
+        """Over all dimensions if these are too few, as for an input that some cases compute."""
         column = layout.by_name[name]
         values = table[name].to_numpy()
         shape = [sizes[dimension] for dimension in dimensions]
         flat = np.zeros(len(points), dtype=np.int64)
         for dimension in dimensions:
             flat = flat * sizes[dimension] + places[dimension]
-        filled = _scattered(values, flat, int(np.prod(shape))).reshape(shape)
+        filled = _scattered(values, flat, int(np.prod(shape)))
+        if len(dimensions) < len(sizes) and ((filled[flat] != values) & (values == values)).any():
+            return variable(name, list(sizes))
+        filled = filled.reshape(shape)
         attributes = {"units": column.unit, "description": column.description}
         return xr.Variable(dimensions, filled, {k: v for k, v in attributes.items() if v})
 

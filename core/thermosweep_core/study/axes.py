@@ -69,25 +69,12 @@ class _ListAxis(Listed):
         if slot.is_number and None in values:
             raise InputError(f"entry {values.index(None) + 1} is empty; give it a value")
         super().__init__(len(values))
-        self._depth = len(slot.path)
+        self._slot = slot
         self.add(slot, values)
         self.finish()
 
     def canonical(self, checked: list[dict[str, Any]]) -> Any:
-        entries: list[Any] = [None] * self.size
-        for slot, values in self.columns(checked).items():
-            inner = slot.path[self._depth :]
-            if not inner:
-                return values
-            entries = [_nested(e, inner, value) for e, value in zip(entries, values, strict=True)]
-        return entries
-
-
-def _nested(entry: Any, path: tuple[str | int, ...], value: Any) -> Any:
-    if not path:
-        return value
-    entry = entry or {}
-    return {**entry, str(path[0]): _nested(entry.get(str(path[0])), path[1:], value)}
+        return self.spelt(self._slot, checked)
 
 
 class _Spaced(Factor):

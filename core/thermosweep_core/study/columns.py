@@ -69,15 +69,18 @@ def _input_kind(slot: Slot, variants: Sequence[Variant]) -> Kind:
     return next((kind for kind, held in kinds.items() if types <= held), "text")
 
 
-def label(value: Any) -> str | None:
-    """A name, a mapping or a table as one cell: its name if it has one, else its JSON."""
+def label(checked: Any, given: Any) -> str | None:
+    """A name, or a mapping or table as it was given, in one cell."""
+    if isinstance(checked, dict) and not isinstance(given, dict | list):
+        checked = checked.get("preset") or given or _without_nulls(checked)
+    value = given if isinstance(given, dict | list) else checked
     if value is None or isinstance(value, str):
         return value
-    if isinstance(value, dict):
-        if name := value.get("name") or value.get("preset"):
-            return str(name)
-        value = {key: item for key, item in value.items() if item is not None}
     text = json.dumps(value)
     if len(text) <= _LONGEST_LABEL:
         return text
     return f"{text[: _LONGEST_LABEL - 13]}... #{hashlib.sha256(text.encode()).hexdigest()[:8]}"
+
+
+def _without_nulls(mapping: dict[str, Any]) -> dict[str, Any]:
+    return {key: item for key, item in mapping.items() if item is not None}

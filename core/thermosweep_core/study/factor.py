@@ -40,7 +40,4 @@ class Factor(ABC):
 
     @abstractmethod
     def canonical(self, checked: list[dict[str, Any]]) -> Any:
-        """The factor as a study spells it, in SI, given the checked parameters of each choice.
-
-        A parameter that is missing from `checked` is spelt as it was given.
-        """
+        """The factor as a study spells it, in SI, given the checked parameters of each choice."""

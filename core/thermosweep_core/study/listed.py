@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from thermosweep_core import units
-from thermosweep_core.arrays import Floats, Ints
+from thermosweep_core.arrays import Bools, Floats, Ints
 from thermosweep_core.errors import InputError, located, shown
 from thermosweep_core.models.parameters import PerGas, Unit, distinct_gases, normalised
 from thermosweep_core.study import limits
@@ -19,6 +19,7 @@ from thermosweep_core.study.factor import Choice, Factor
 from thermosweep_core.study.slots import Slot, value_at
 
 _NAME_AND_UNIT = re.compile(r"(.*\S)\s*\[(.*)\]\s*")
+Headed = tuple[str, list[Any], str | None]  # a name, its values, and the unit of bare numbers
 _PLAIN = {int, float, type(None)}
 
 
@@ -56,17 +57,18 @@ def _at_entry(entry: int, error: InputError) -> InputError:
 
 
 class Listed(Factor):
-    """Rows of values. An empty value leaves its parameter as `parameters` or the model has it."""
+    """Rows of values. Each replaces its parameter whole; an empty one leaves it as it was."""
 
     def __init__(self, size: int) -> None:
         self.size = size
         self.slots = []
         self._numbers: dict[Slot, Floats] = {}
         self._others: dict[Slot, list[Any]] = {}
-        self._mixtures: dict[Slot, list[Slot]] = {}
+        # Mappings that are held as the columns of their parts, and the entries that give one.
+        self._opened: dict[Slot, tuple[list[Slot], Bools]] = {}
 
     def add(self, slot: Slot, values: list[Any], given_in: str | None = None) -> None:
-        """Take a column. Mappings are opened into the columns of their parts."""
+        """Take a column. Mappings that have the same keys become a column for each key."""
         given = [value for value in values if value is not None]
         per_gas = slot.marker(PerGas)
         all_mappings = bool(given) and all(isinstance(value, Mapping) for value in given)
@@ -77,10 +79,11 @@ class Listed(Factor):
         elif per_gas and per_gas.absent_is_zero and (all_mappings or (per_gas.fractions and given)):
             self.add_mixture(slot, _gas_columns(values))
         elif all_mappings and given[0] and all(v.keys() == given[0].keys() for v in given):
-            for key in given[0]:
-                child = slot.child(key)
+            parts = [slot.child(key) for key in given[0]]
+            self._opened[slot] = parts, np.array([value is not None for value in values])
+            for key, part in zip(given[0], parts, strict=True):
                 with located(key):
-                    self.add(child, [value and value[key] for value in values])
+                    self.add(part, [value and value[key] for value in values])
         else:
             self.slots.append(slot)
             self._others[slot] = values
@@ -93,16 +96,17 @@ class Listed(Factor):
         self.slots.append(slot)
         self._numbers[slot] = column
 
-    def add_mixture(self, slot: Slot, gases: list[tuple[str, list[Any], str | None]]) -> None:
+    def add_mixture(self, slot: Slot, gases: list[Headed]) -> None:
         """Take a whole composition, or amounts, as (gas, values, unit) for each gas."""
         names = distinct_gases(gas for gas, _, _ in gases)
-        members = self._mixtures[slot] = [slot.child(name) for name in names]
+        members = [slot.child(name) for name in names]
         for member, (gas, values, given_in) in zip(members, gases, strict=True):
             with located(gas):
                 self._add_numbers(member, values, given_in)
         matrix = np.array([self._numbers[member] for member in members])
         given = ~np.isnan(matrix).all(axis=0)
         matrix[np.isnan(matrix) & given] = 0.0
+        self._opened[slot] = members, given
         if slot.marker(PerGas).fractions:
             for entry in np.flatnonzero(abs(matrix.sum(axis=0) - 1) > 5e-15).tolist():
                 try:
@@ -115,6 +119,7 @@ class Listed(Factor):
     def finish(self) -> None:
         """Group the entries by all that is not a real number, the gaps in columns included."""
         marks = [np.isnan(column) for column in self._numbers.values() if np.isnan(column).any()]
+        marks += [given for _, given in self._opened.values() if not given.all()]
         marks += [_distinct_codes(values) for values in self._others.values()]
         self._choice, firsts = np.zeros(self.size, dtype=np.int64), np.zeros(1, dtype=np.int64)
         for mark in marks:
@@ -126,9 +131,9 @@ class Listed(Factor):
     def _choice_at(self, entry: int) -> Choice:
         present = {s: float(c[entry]) for s, c in self._numbers.items() if not np.isnan(c[entry])}
         settings: dict[Slot, Any] = dict(present)
-        for slot, members in self._mixtures.items():
-            if members[0] in present:
-                settings[slot] = {member.key: settings.pop(member) for member in members}
+        for slot, (parts, given) in self._opened.items():
+            if given[entry]:  # the parts are set after this, but fractions must come together
+                settings[slot] = {p.key: settings.pop(p) for p in parts if p.is_fraction}
         settings |= {s: v[entry] for s, v in self._others.items() if v[entry] is not None}
         return Choice(settings, tuple(present))
 
@@ -138,20 +143,31 @@ class Listed(Factor):
     def numbers_at(self, entries: Ints) -> dict[Slot, Floats]:
         return {slot: column[entries] for slot, column in self._numbers.items()}
 
-    def columns(self, checked: list[dict[str, Any]]) -> dict[Slot, list[Any]]:
-        columns = {slot: as_list(column) for slot, column in self._numbers.items()}
-        for slot in self._others:
-            spelt = [
-                value_at(parameters, slot.path)
-                if slot in choice.settings and slot.path[0] in parameters
-                else choice.settings.get(slot)
-                for choice, parameters in zip(self.choices, checked, strict=True)
-            ]
-            columns[slot] = [spelt[choice] for choice in self._choice.tolist()]
-        return {slot: columns[slot] for slot in self.slots}
+    def spelt(self, slot: Slot, checked: list[dict[str, Any]]) -> list[Any]:
+        """A column in the shape in which it was given, so that it is read the same way again."""
+        if slot in self._numbers:
+            return as_list(self._numbers[slot])
+        if slot in self._opened:
+            parts, given = self._opened[slot]
+            keys = [str(part.key) for part in parts]
+            rows = zip(given, *(self.spelt(part, checked) for part in parts), strict=True)
+            return [dict(zip(keys, row, strict=True)) if held else None for held, *row in rows]
+        by_choice = [
+            _standard(choice.settings.get(slot), value_at(parameters, slot.path))
+            for choice, parameters in zip(self.choices, checked, strict=True)
+        ]
+        return [by_choice[choice] for choice in self._choice.tolist()]
 
 
-def _gas_columns(values: list[Any]) -> list[tuple[str, list[Any], str | None]]:
+def _standard(given: Any, checked: Any) -> Any:
+    """A name or a number in its standard spelling. A mapping or a table stays as it is."""
+    if isinstance(checked, dict):
+        checked = checked.get("preset")
+    simple = str | int | float
+    return checked if isinstance(given, simple) and isinstance(checked, simple) else given
+
+
+def _gas_columns(values: list[Any]) -> list[Headed]:
     columns: dict[str, list[Any]] = {}
     spellings: dict[tuple[str, ...], list[str]] = {}
     for entry, value in enumerate(values):

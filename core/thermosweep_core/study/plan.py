@@ -199,9 +199,10 @@ def _mapping(given: dict[str, Any], key: str) -> dict[str, Any]:
 
 
 def _factors(root: Slot, given: dict[str, Any], seed: int) -> Iterator[Factor]:
+    fixed = _mapping(given, "parameters")
     if "cases" in given:
         with located("cases"):
-            yield Cases(root, given["cases"])
+            yield Cases(root, given["cases"], fixed)
     for name, axis in _mapping(given, "grid").items():
         with located("grid"):
             slot = root.find(name)

@@ -53,7 +53,8 @@ def tabulated(plan: Plan, batch: Batch, rows: Rows) -> pa.Table:
 def _input(plan: Plan, batch: Batch, slot: Slot) -> Any:
     if not slot.is_number and not isinstance(value_at(batch.parameters, slot.path), np.ndarray):
         value = value_at(batch.variant.dump, slot.path)
-        return label(value) if plan.layout.by_name[slot.column].kind == "text" else value
+        is_text = plan.layout.by_name[slot.column].kind == "text"
+        return label(value, batch.variant.assigned.get(slot)) if is_text else value
     value = value_at(batch.parameters, slot.path)
     return 0.0 if value is None and slot.is_fraction else value
 

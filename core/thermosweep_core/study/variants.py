@@ -24,8 +24,8 @@ class Variant:
     """The real numbers that vary within it."""
     lone_fractions: tuple[Slot, ...]
     """Mole fractions swept by themselves, which the other gases must balance."""
-    assigned: frozenset[Slot]
-    """All that the factors set in it."""
+    assigned: dict[Slot, Any]
+    """All that the factors set in it, as they give it."""
     columns: Sequence[Column]
     rows_per_point: int
 
@@ -61,7 +61,7 @@ def check_variant(
             parameters=parameters,
             numbers=frozenset(slot for choice in choices for slot in choice.numbers),
             lone_fractions=tuple(slot for slot in settings if slot.is_fraction),
-            assigned=frozenset(settings),
+            assigned=settings,
             columns=model.columns(parameters),
             rows_per_point=model.rows_per_point(parameters),
         )
