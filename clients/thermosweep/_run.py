@@ -46,7 +46,12 @@ class Run:
                 if timeout is not None and waited >= timeout:
                     raise TimeoutError(f"study {self.id} is {self._last.state} after {timeout:g} s")
                 time.sleep(_poll_seconds(self._last, waited, timeout))
-                self.status()
+                try:
+                    self.status()
+                except ServiceError as error:
+                    if error.status_code == 404:
+                        raise RunError(f"study {self.id} was deleted") from None
+                    raise
             show(self._last)
         if self._last.state is State.CANCELLED:
             raise RunError(f"study {self.id} was cancelled; resume it to go on")

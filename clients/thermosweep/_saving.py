@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import IO, TYPE_CHECKING
 
 from thermosweep_core.errors import InputError, ThermosweepError, unknown
+from thermosweep_core.host import user_path
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -16,11 +17,15 @@ TABLE_ENDINGS = (".parquet", ".csv")
 
 def checked_output(path: str | os.PathLike[str], endings: Collection[str]) -> Path:
     """Refuses a path that could not be written, so that this is known before the work is done."""
-    path = Path(path).expanduser()
+    path = user_path(path)
     if path.suffix.lower() not in endings:
         raise InputError(unknown("file ending", path.suffix, endings), str(path))
-    folder = next(parent for parent in path.absolute().parents if parent.exists())
-    if path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
+    try:
+        folder = next(parent for parent in path.absolute().parents if parent.exists())
+        writable = not path.is_dir() and folder.is_dir() and os.access(folder, os.W_OK)
+    except (OSError, ValueError):  # a name that is too long, or a closed folder on the way
+        writable = False
+    if not writable:
         raise InputError("no file can be written there; choose another path", str(path))
     return path
 

@@ -9,6 +9,7 @@ from typing import Any, Self
 from thermosweep._files.study_files import read_study, with_files_read
 from thermosweep._pages import fragment
 from thermosweep_core.errors import InputError, located, unknown
+from thermosweep_core.host import user_path
 from thermosweep_core.study.description import describe_plan
 from thermosweep_core.study.plan import KEYS, Plan
 
@@ -44,7 +45,7 @@ class Study:
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
         """Read a YAML or JSON file. The files that it names are found from its folder."""
-        path = Path(path).expanduser()
+        path = user_path(path)
         study = cls.__new__(cls)
         with located(str(path), ": "):
             study._plan = Plan(with_files_read(read_study(path), path.parent))

@@ -15,10 +15,15 @@ CHUNKS_PER_SLOT = 4  # at least, so that a small study uses every process and en
 _PR_SET_PDEATHSIG = 1
 
 
+def user_path(name: str | os.PathLike[str]) -> Path:
+    """With `~` expanded. Unlike `Path.expanduser`, it leaves the name of an unknown user alone."""
+    return Path(os.path.expanduser(name))  # noqa: PTH111
+
+
 def home() -> Path:
     """Where local data is kept."""
     if chosen := os.environ.get("THERMOSWEEP_HOME"):
-        return Path(chosen).expanduser().absolute()
+        return user_path(chosen).absolute()
     return Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local/share") / "thermosweep"
 
 

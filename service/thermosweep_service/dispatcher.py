@@ -33,6 +33,7 @@ class Dispatcher:
 
     def start(self) -> None:
         self.repeat(self._dispatch, _TICK_SECONDS)
+        self.repeat(self._expire_leases, 1.0)
         self.repeat(self._reconcile, 1.0)
 
     def repeat(self, duty: Callable[[], None], seconds: float) -> None:
@@ -65,6 +66,8 @@ class Dispatcher:
             self._ledger.mark_rebuilt(life)
             self._scanned = time.monotonic()
         self._studies.follow_store()
+
+    def _expire_leases(self) -> None:
         for study, chunk in self._ledger.expire_leases():
             log.warning("its worker went silent", extra={"study": study, "chunk": chunk})
 

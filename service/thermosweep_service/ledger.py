@@ -66,15 +66,17 @@ class Progress:
 
 def connect(settings: Settings) -> Any:
     try:
-        return redis.Redis.from_url(
+        client = redis.Redis.from_url(
             settings.redis_url.get_secret_value(),
             decode_responses=True,
             socket_timeout=5,
             socket_connect_timeout=5,
             retry=Retry(NoBackoff(), 1),  # once, for a connection that died while it was idle
         )
-    except ValueError:
-        problem = "is not a valid URL; percent-encode any symbols in its password"
+        client.connection_pool.connection_class(**client.connection_pool.connection_kwargs)
+        return client
+    except (ValueError, TypeError, redis.RedisError):
+        problem = "is not a valid URL; check its options, and percent-encode its password"
         raise InputError(problem, "THERMOSWEEP_REDIS_URL") from None
 
 

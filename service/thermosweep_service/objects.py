@@ -12,6 +12,7 @@ from obstore.exceptions import AlreadyExistsError, BaseError, NotSupportedError
 from obstore.store import LocalStore, S3Store
 
 from thermosweep_core.errors import InputError, ServiceError
+from thermosweep_core.host import user_path
 from thermosweep_service.redaction import brief, redacted
 
 _STAGING = "staging"
@@ -40,7 +41,7 @@ class Objects:
             elif "://" in location and not location.startswith("file://"):
                 raise ValueError("give a folder, or s3://BUCKET/PREFIX")
             else:
-                self._folder = Path(location.removeprefix("file://")).expanduser().absolute()
+                self._folder = user_path(location.removeprefix("file://")).absolute()
                 self._folder.mkdir(parents=True, exist_ok=True, mode=0o700)
                 self._store = LocalStore(self._folder)
         except (BaseError, OSError, ValueError) as error:

@@ -54,7 +54,7 @@ class Reader:
         except DamagedPart as damage:
             self._studies.repair(self.manifest, {chunk: str(damage)})
         except FileNotFoundError:
-            if self.stored.is_finished():
+            if self.stored.is_finished() or not self.stored.exists():
                 self._studies.repair(self.manifest, {chunk: "it is missing"})
         raise MissingRows(points)
 

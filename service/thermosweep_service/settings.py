@@ -11,6 +11,7 @@ from thermosweep_core.errors import InputError, ThermosweepError
 from thermosweep_core.host import home
 from thermosweep_service.redaction import redacted
 
+_LONGEST = 1e6  # seconds; the system's timers overflow not far beyond
 _REDIS_SCHEMES = ("redis://", "rediss://", "unix://", "redis+socket://")
 
 
@@ -24,10 +25,10 @@ class Settings(BaseSettings):
     token: SecretStr | None = None
     read_token: SecretStr | None = None
     max_studies: int = Field(default=1000, ge=1)
-    chunk_seconds: float = Field(default=1.0, gt=0)
+    chunk_seconds: float = Field(default=1.0, gt=0, le=_LONGEST)
     min_chunks: int = Field(default=8, ge=1)
-    lease_seconds: float = Field(default=10.0, ge=1)
-    time_limit: float = Field(default=600.0, ge=1)
+    lease_seconds: float = Field(default=10.0, ge=1, le=_LONGEST)
+    time_limit: float = Field(default=600.0, ge=1, le=_LONGEST)
     dask_scheduler: str | None = None
     mpi_launcher: str | None = None
     mpi_ranks: int | None = Field(default=None, ge=1)

@@ -14,6 +14,7 @@ studies/<id>/manifest.json            written once
 
 import json
 import os
+import re
 import time
 from collections.abc import Iterator
 from datetime import UTC, datetime
@@ -25,6 +26,7 @@ from thermosweep_service.manifest import FORMAT, Manifest
 from thermosweep_service.objects import Objects, Stored
 
 _MARKER = "thermosweep.json"
+_PART_NAME = re.compile(r"\d{11}-\d{11}\.parquet")
 _EVENTS_SHOWN = 200
 
 
@@ -141,6 +143,13 @@ class StoredStudy:
                 if chunk < manifest.chunks and found.name == _part_name(manifest.points_of(chunk)):
                     parts[chunk] = found
         return parts
+
+    def remove_strays(self, manifest: Manifest) -> None:
+        """A chunk of a deleted submission may land late, and would double rows for other readers."""
+        wanted = {_part_name(manifest.points_of(chunk)) for chunk in range(manifest.chunks)}
+        for found in self._objects.list(f"{self._root}/parts"):
+            if found.name not in wanted and _PART_NAME.fullmatch(found.name):
+                self._objects.delete(f"{self._root}/parts/{found.name}")
 
     def mark_failed(self, chunk: int, message: str) -> None:
         self._write(f"failed/{chunk:06}.json", {"chunk": chunk, "message": message})

@@ -47,7 +47,7 @@ class Studies:
                     log.info("submitted", extra={"study": plan.id})
             elsewhere = not self._runs_here(plan.id)
             self._adopt(plan.id)
-            if new or _reopened_if_altered(stored) or elsewhere:
+            if _reopened_if_altered(stored) or new or elsewhere:
                 self._load(plan.id)
         if self.status(plan.id).chunks_failed:
             self.retry(plan.id)
@@ -121,14 +121,16 @@ class Studies:
             raise _not_found(study)
         log.info("deleted", extra={"study": study})
 
-    def sweep_if_deleted(self, study: str) -> None:
+    def sweep_if_deleted(self, study: str, generation: str) -> None:
         """Remove what a chunk that was running at the deletion has stored since."""
         with self.ledger.locked(study):
             if not (stored := self.store.study(study)).exists():
                 stored.delete()
+            elif (manifest := stored.manifest_and_definition()[0]).generation != generation:
+                stored.remove_strays(manifest)
 
     def repair(self, manifest: Manifest, damaged: dict[int, str]) -> None:
-        """Drop parts that cannot be read, given with the cause, so that they are computed again."""
+        """Drop parts that cannot be read, given with the cause, and the summary, to be made again."""
         stored = self.store.study(manifest.id)
         with self.ledger.locked(manifest.id):
             if stored.exists():
@@ -136,7 +138,8 @@ class Studies:
                 for chunk, cause in damaged.items():
                     log.warning("damaged: %s", cause, extra={"study": manifest.id, "chunk": chunk})
                     stored.remove_part(manifest.points_of(chunk))
-                stored.add_event("repaired", f"{len(damaged)} damaged parts are computed again")
+                what = f"{len(damaged)} damaged parts are" if damaged else "the summary is"
+                stored.add_event("repaired", f"{what} computed again")
             self._load(manifest.id)
 
     def served(self) -> list[str]:
@@ -152,13 +155,17 @@ class Studies:
                     self._load(study)
 
     def follow_store(self) -> None:
-        """In a private stack, obey a pause, cancellation or deletion made from another one."""
-        for study in self._adopted():
-            with self.ledger.locked(study):
+        """Obey a pause, cancellation or deletion that a private stack made in the same folder."""
+        if self.store.location.startswith("s3://") and not self.settings.private_folder:
+            return
+        active = {*self.ledger.leased(), *(waiting.study for waiting in self.ledger.backlog())}
+        for study in active.union(self._adopted()):
+            with suppress(UnreadableStudy), self.ledger.locked(study):
                 if (stored := self.store.study(study)).exists():
                     self.ledger.control(study, *stored.control())
-                else:
+                elif self.ledger.states([study])[0]:
                     self.ledger.remove(study)
+                    stored.delete()
 
     def _ids(self) -> list[str]:
         return sorted(filter(_ID.fullmatch, self.store.ids()))

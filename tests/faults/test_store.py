@@ -3,10 +3,12 @@
 import subprocess
 import time
 
+import pyarrow.parquet as pq
 import pytest
 
+import thermosweep as ts
 from tests.deployment import S3_KEY, S3_SECRET, kill, s3_environment, until
-from tests.probes import assert_whole, calls, probe
+from tests.probes import assert_whole, calls, probe, undisturbed
 from tests.relay import Relay
 
 
@@ -96,3 +98,25 @@ def test_a_part_truncated_in_mid_study_is_found_before_the_end(deployment):
     run.wait(120, progress=False)
     assert "repaired" in deployment.http.get(f"/v1/studies/{run.id}/events").text
     assert_whole(run, study)
+
+
+@pytest.mark.parametrize("name", ["summary.json", "replicates.parquet"])
+def test_a_damaged_aggregate_is_made_again(shared, name):
+    study = ts.Study("probe", name=name, sample={"count": 9, "of": {"x": {"uniform": [0, 1]}}})
+    results = shared.client.submit(study).wait(progress=False).results()
+    truncated(shared.store / "studies" / study.id / name)
+    assert (results.summary()["rows"], results.replicates()["count"][0]) == (9, 9)
+
+
+def test_a_late_part_of_a_deleted_submission_doubles_no_row(shared):
+    study = probe(80, name="submitted before, in other chunks")
+    (parts := shared.store / "studies" / study.id / "parts").mkdir(parents=True)
+    pq.write_table(undisturbed(study)[:7], parts / "00000000000-00000000007.parquet")
+    assert_whole(shared.client.submit(study), study)
+    assert pq.read_table(parts)["point"].to_pylist() == list(range(80))
+
+
+def test_a_service_obeys_what_a_private_stack_does_to_its_folder(shared):
+    run = shared.client.submit(probe(1000, seconds=0.2, name="cancelled from outside"))
+    assert shared.cli("cancel", run.id, env={"THERMOSWEEP_URL": ""}).returncode == 0
+    until(lambda: run.status().state == "cancelled")

@@ -18,6 +18,7 @@ def aggregate(studies: Studies, reader: Reader) -> None:
     if missing := [chunk for chunk in range(manifest.chunks) if chunk not in found]:
         studies.repair(manifest, dict.fromkeys(missing, "it is missing"))
         raise MissingRows(manifest.points_of(missing[0]))
+    stored.remove_strays(manifest)
     tally = reader.tally(found)
     preview = _store_replicates(reader) if manifest.layout.replicates else None
     summary = summarise(manifest.layout, tally, partial=False, replicates=preview)

@@ -121,7 +121,7 @@ class ChunkRunner:
             self._persist(lease, lambda: stored.put_part(points, part))
         seconds = time.monotonic() - started
         if self._ledger.commit(lease, len(points), seconds) is None:
-            self._studies.sweep_if_deleted(lease.study)
+            self._studies.sweep_if_deleted(lease.study, lease.generation)
         context = {"study": lease.study, "chunk": lease.chunk, "seconds": round(seconds, 3)}
         log.info("done", extra=context)
 

@@ -23,6 +23,7 @@ _CRASHES_TO_CONVICT = 3  # one may be an unlucky kill
 # Overrunning only gets a range cut up, so it has less time than a point, which would be marked.
 _RANGE_SHARE_OF_LIMIT = 0.1
 _ESTIMATES_PER_RANGE = 3
+_LONGEST_POLL = 2e6  # seconds that fit the system call
 
 
 class _NoRows(Exception):
@@ -62,7 +63,7 @@ def _tried(plan: Plan, points: range, seconds: float) -> pa.Table:
     child.start()
     sender.close()
     try:
-        if not receiver.poll(seconds):
+        if not receiver.poll(min(seconds, _LONGEST_POLL)):
             raise _NoRows("timed_out", f"no result within the time limit of {seconds:g} s")
         outcome = receiver.recv()
     except (EOFError, OSError):

@@ -54,7 +54,9 @@ def run(
         summary, location = results.summary(), results._source.location
         if out:
             results.save(out)
-    saved = f"Saved as {out}" if out else f"To save them: thermosweep fetch {study.id} --out FILE"
+    saved = (
+        f"Saved as {out}" if out else f"To save them: thermosweep fetch {submitted.id} --out FILE"
+    )
     report = {**summary, "state": "finished", "location": location, "out": out}
     show(as_json, report, f"\n{summary}\n\nThe rows are in {location}\n{saved}")
 

@@ -12,8 +12,8 @@ from thermosweep._files.isotherms import Isotherm, isotherm_from, on_branch
 from thermosweep._files.options import Options
 from thermosweep._files.reading import read_table
 from thermosweep._files.tables import Table, find_table
-from thermosweep._files.text import home_expanded
 from thermosweep_core.errors import InputError, located, shown
+from thermosweep_core.host import user_path
 
 
 def read_isotherm(source: Any, **options: Any) -> Isotherm:
@@ -47,7 +47,7 @@ def to_isotherm(source: Any, options: Options) -> Isotherm:
 
 def opened(source: Any, options: Options, name: str = "table") -> Table:
     if isinstance(source, str | os.PathLike):
-        return read_table(home_expanded(source), options.sheet)
+        return read_table(user_path(source), options.sheet)
     if hasattr(source, "to_pydict"):
         return find_table(grids.from_arrow(source), name, headings.meaning)
     if not isinstance(source, Mapping) and not hasattr(source, "columns"):

@@ -12,8 +12,9 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from thermosweep._files.text import decode, home_expanded, read_bytes, warn
+from thermosweep._files.text import decode, read_bytes, warn
 from thermosweep_core.errors import InputError, located, shown
+from thermosweep_core.host import user_path
 from thermosweep_core.models import catalogue
 from thermosweep_core.models.model import Model
 from thermosweep_core.study import document, limits
@@ -125,7 +126,7 @@ class _Files:
 
     def _path(self, name: Any) -> Path:
         """As written, or else as a study from Windows means it."""
-        path = self._folder / home_expanded(name)
+        path = self._folder / user_path(name)
         from_windows = self._folder / str(name).strip().replace("\\", "/")
         return next(filter(os.path.exists, [path, from_windows]), path)
 

@@ -1,7 +1,6 @@
 """From a file's bytes to text, however it was saved."""
 
 import codecs
-import os
 import re
 import unicodedata
 import warnings
@@ -29,11 +28,6 @@ _FENCED = re.compile(r"\s*```[^\n]*\n(.*\n)```", re.DOTALL)
 
 def warn(source: str, problem: str) -> None:
     warnings.warn(f"{source}: {problem}" if source else problem, stacklevel=3)
-
-
-def home_expanded(name: str | os.PathLike[str]) -> Path:
-    """Unlike that of pathlib, this leaves a name such as ~lock.csv alone."""
-    return Path(os.path.expanduser(name))  # noqa: PTH111
 
 
 def read_bytes(path: Path, most: int = -1) -> bytes:

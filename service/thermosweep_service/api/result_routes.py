@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import chain
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -11,6 +12,7 @@ from fastapi.responses import StreamingResponse
 from thermosweep_core.errors import InputError, ServiceError
 from thermosweep_core.study.status import State
 from thermosweep_service.api.dependencies import AllStudies, StudyId
+from thermosweep_service.store import UnreadableStudy
 from thermosweep_service.studies import Studies
 
 if TYPE_CHECKING:
@@ -109,7 +111,8 @@ class _Pipe(io.BytesIO):
 def summary(studies: AllStudies, study: StudyId) -> dict[str, Any]:
     """Counts by status, statistics of each column, and the best and worst points so far."""
     if studies.status(study).state is State.FINISHED:
-        return studies.store.study(study).summary()
+        with _redone_if_damaged(studies, study):
+            return studies.store.study(study).summary()
     from thermosweep_core.results.summary import summarise
 
     reader = reader_of(studies, study)
@@ -125,4 +128,23 @@ def replicates(studies: AllStudies, study: StudyId) -> Response:
         raise InputError("this study has no replicates; add `sample` to it")
     if studies.status(study).state is not State.FINISHED:
         raise ServiceError("the replicates are summed up when the study finishes; wait for it", 409)
-    return Response(studies.store.study(study).replicates(), media_type=_MEDIA_TYPES["parquet"])
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    with _redone_if_damaged(studies, study, pa.ArrowException, OSError):
+        data = studies.store.study(study).replicates()
+        file = pq.ParquetFile(pa.BufferReader(data), page_checksum_verification=True)
+        file.scan_contents()
+    return Response(data, media_type=_MEDIA_TYPES["parquet"])
+
+
+@contextmanager
+def _redone_if_damaged(studies: Studies, study: str, *also: type[Exception]) -> Iterator[None]:
+    try:
+        yield
+    except (FileNotFoundError, UnreadableStudy, *also):
+        studies.repair(studies.manifest(study), {})
+        studies.status(study)  # raises if the whole study has gone
+        raise ServiceError(
+            "the summary is damaged; it is made again when the study runs", 409
+        ) from None
