@@ -145,7 +145,7 @@ class StoredStudy:
         return parts
 
     def remove_strays(self, manifest: Manifest) -> None:
-        """A chunk of a deleted submission may land late, and would double rows for other readers."""
+        """A late chunk of a deleted submission would double rows for other readers."""
         wanted = {_part_name(manifest.points_of(chunk)) for chunk in range(manifest.chunks)}
         for found in self._objects.list(f"{self._root}/parts"):
             if found.name not in wanted and _PART_NAME.fullmatch(found.name):

@@ -121,7 +121,7 @@ class Studies:
             raise _not_found(study)
         log.info("deleted", extra={"study": study})
 
-    def sweep_if_deleted(self, study: str, generation: str) -> None:
+    def sweep_if_deleted(self, study: str, generation: str = "") -> None:
         """Remove what a chunk that was running at the deletion has stored since."""
         with self.ledger.locked(study):
             if not (stored := self.store.study(study)).exists():
@@ -130,7 +130,7 @@ class Studies:
                 stored.remove_strays(manifest)
 
     def repair(self, manifest: Manifest, damaged: dict[int, str]) -> None:
-        """Drop parts that cannot be read, given with the cause, and the summary, to be made again."""
+        """Have the summary and these parts, each given with its fault, made again."""
         stored = self.store.study(manifest.id)
         with self.ledger.locked(manifest.id):
             if stored.exists():

@@ -65,7 +65,7 @@ class Cases(Listed):
                 self.measured[output] = numbers(values, Unit(outputs[output].unit), unit)
 
     def canonical(self, checked: list[dict[str, Any]]) -> Any:
-        columns = {}
+        columns: dict[str, list[Any]] = {}
         for slot in self._columns:
             parts, given = self._opened.get(slot, ([], None))
             # A column for each gas is far smaller, and means the same if every case has a mixture.

@@ -140,9 +140,10 @@ def replicates(studies: AllStudies, study: StudyId) -> Response:
 
 @contextmanager
 def _redone_if_damaged(studies: Studies, study: str, *also: type[Exception]) -> Iterator[None]:
+    signs: tuple[type[Exception], ...] = (FileNotFoundError, UnreadableStudy, *also)
     try:
         yield
-    except (FileNotFoundError, UnreadableStudy, *also):
+    except signs:
         studies.repair(studies.manifest(study), {})
         studies.status(study)  # raises if the whole study has gone
         raise ServiceError(
