@@ -123,7 +123,9 @@ def dra(eos, pressure, fractions, energies, exponent, tolerance=1e-7, deepest=28
         volume = exponent * s ** (exponent - 1) * np.exp(-(s**exponent))
         return stable_fluid(eos, mu + np.outer(s, strengths)) * volume[:, None]
 
-    return integral(integrand, np.linspace(0, deepest ** (1 / exponent), 9), tolerance)
+    # The volume vanishes at s = 0, so a jump beside it would hide between evenly spaced nodes.
+    edges = np.r_[0, 1e-3, 4e-3, 0.016, 0.06, np.linspace(0.25, deepest ** (1 / exponent), 8)]
+    return integral(integrand, edges, tolerance)
 
 
 def steele(gases, width, z, epsilon_sf=None):

@@ -109,6 +109,8 @@ def test_near_critical_layers(temperature):
         ({"CH3OH": 1.4e-4, "CH4": 0.99986}, 252.6, 5.46e6, [13.45e3, 16.25e3]),
         # One gas all but squeezed out.
         ({"CH3OH": 0.67, "iC4H10": 0.33}, 336.0, 6.56e6, [14.2e3, 5.55e3]),
+        # A liquid that a search from the dense gas's own composition does not reach.
+        ({"iC4H10": 0.04, "N2": 0.96}, 259.8, 1.866e7, [17.5e3, 2.2e3]),
         # Two fluids so alike that a careless search runs past one of them.
         ({"iC4H10": 0.9426, "N2": 0.0574}, 254.9, 5.225e6, [3503.0, 8664.0]),
     ],
@@ -134,6 +136,17 @@ def test_the_quick_way_agrees_with_the_general_one(gases):
     np.testing.assert_array_equal(quick.outcome, bulk.outcome)
     np.testing.assert_allclose(quick.density, general.density, rtol=5e-6)
     np.testing.assert_allclose(quick.condensed, general.condensed, atol=1e-4)
+
+
+def test_a_jump_at_the_very_mouth_of_the_pores_is_reported():
+    eos = Ours(["CO2"], 280.0)
+    pressure = np.linspace(4.0e6, 4.4e6, 201)
+    bulk = at_pressure(eos.fluid, np.zeros(201, int), np.ones((201, 1)), pressure)
+    vapour = bulk.density < 1e4
+    assert 0 < vapour.sum() < 201
+    for quick in (True, False):
+        pores = fill_pores(bulk, np.full((201, 1), 18e3), np.full(201, 3.0), quick=quick)
+        np.testing.assert_allclose(pores.condensed, vapour, atol=1e-5)
 
 
 @pytest.mark.parametrize(("equation", "pressure"), [("saft-vr-mie", 1e-9), ("ideal", 1e5)])

@@ -17,9 +17,9 @@ from thermosweep_core.adsorption.dra_path import (
     raised,
     scout,
 )
-from thermosweep_core.adsorption.layers import search
+from thermosweep_core.adsorption.layers import has_one_liquid, search
 from thermosweep_core.adsorption.lobatto import lobatto
-from thermosweep_core.adsorption.reservoir import NEARLY_DEMIXES, Bulk
+from thermosweep_core.adsorption.reservoir import Bulk
 from thermosweep_core.arrays import Floats
 from thermosweep_core.fluids.helmholtz import Fluid
 from thermosweep_core.fluids.inner import inner_kernel
@@ -251,7 +251,7 @@ def follow(fluid: Fluid, bulk: Bulk, strengths: Floats, exponent: float, mean: F
     """Fill in the mean of rho_i/y_i. Return the depth of the jump, infinity for none, or NaN.
 
     The path holds every stable layer if no other fluid of the same load can be one. That is so
-    unless two gases come near to demixing, or differ much in their attraction per volume.
+    unless there may be two liquids, or the gases differ much in their attraction per volume.
     """
     gases, steepest, flattest, load = len(mean), 0.0, math.inf, 0.0
     for i in range(gases):
@@ -262,7 +262,7 @@ def follow(fluid: Fluid, bulk: Bulk, strengths: Floats, exponent: float, mean: F
     if not 0 < steepest < math.inf or bulk.demixing > _DEMIXES:
         return DECLINED
     scouts = float_vector(WIDTH), float_matrix(gases, WIDTH), float_matrix(gases, WIDTH)
-    doubtful = bulk.demixing > NEARLY_DEMIXES or steepest > _LIKE_STEEPNESS * flattest
+    doubtful = not has_one_liquid(fluid.covolume, bulk) or steepest > _LIKE_STEEPNESS * flattest
     path = Path(bulk, strengths, exponent, KNEE / steepest, doubtful, *scouts)
     for top in (0.8, 0.92, 0.98):
         end = scout(fluid, path, top)

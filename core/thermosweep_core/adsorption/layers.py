@@ -9,7 +9,7 @@ import math
 from typing import Any
 
 from thermosweep_core.adsorption.lobatto import lobatto
-from thermosweep_core.adsorption.reservoir import NEARLY_DEMIXES, Bulk
+from thermosweep_core.adsorption.reservoir import Bulk
 from thermosweep_core.arrays import Floats
 from thermosweep_core.fluids.chart import read
 from thermosweep_core.fluids.density import ceiling
@@ -48,9 +48,11 @@ MAX_JUMPS = 8
 _COUNT = 2 * WIDTH  # nodes of a panel
 _NODES, _WEIGHTS, _TAILS, _ = lobatto(_COUNT)
 _RESOLUTION = 5e-9  # of a jump's place, relative to the range of t
-_SMALLEST_JUMP = 3e-3  # in filling
+_SMALLEST_JUMP, _PLAIN_JUMP = 3e-3, 0.02  # in filling
 _UNBOUNDED = (0.0, 1.0)
 _LEAST_PART = 0.22  # of a panel that is cut
+_NEARLY_DEMIXES = 0.75  # in `Bulk.demixing`
+_LIKE_SIZE = 1.35  # ratio of covolumes
 _AT_CEILING = 0.999
 _MAX_PANELS, _MAX_PENDING = 2000, 128
 
@@ -95,6 +97,16 @@ def _improve(
 
 
 @inner_kernel
+def has_one_liquid(covolume: Floats, bulk: Bulk) -> bool:
+    """Whether the gases are of like size and far from demixing. Unlike sizes can hide a split."""
+    smallest, largest = math.inf, 0.0
+    for i in range(len(covolume)):
+        if bulk.fractions[i] > 0:
+            smallest, largest = min(smallest, covolume[i]), max(largest, covolume[i])
+    return bulk.demixing < _NEARLY_DEMIXES and largest < _LIKE_SIZE * smallest
+
+
+@inner_kernel
 def search(
     fluid: Fluid, bulk: Bulk, potential: LaneArray, w: LaneArray, omega: Lanes
 ) -> tuple[Lanes, int]:
@@ -103,7 +115,7 @@ def search(
     Where there may be several liquids, look from one rich in each gas.
     """
     trial, outcome = lane_vector(len(w)), OK
-    several = bulk.demixing > NEARLY_DEMIXES
+    several = not has_one_liquid(fluid.covolume, bulk)
     for kind in range(RICH + len(w) if several else RICH):
         if outcome == OK and (
             bulk.fractions[kind - RICH] > 0 if kind >= RICH else kind == GAS or not several
@@ -263,6 +275,7 @@ def integrate(
     """
     gases, resolution = len(amounts), _RESOLUTION * abs(last - first)
     layers, sums = float_matrix(gases, _COUNT), float_matrix(gases, 2)
+    gaps = float_vector(_COUNT)
     pending, waiting = float_matrix(_MAX_PENDING, 2), 1
     pending[0, 0], pending[0, 1] = min(first, last), max(first, last)
     for _ in range(_MAX_PANELS):
@@ -271,7 +284,10 @@ def integrate(
         outcome = _integrate_panel(fluid, bulk, field, low, high, layers, sums)
         if outcome != OK:
             return outcome
-        accurate = True
+        # A plain jump is located even where there is too little volume for it to matter.
+        _fill_gaps(fluid.covolume, bulk.fractions, layers, gaps)
+        node, abrupt = _widest(gaps)
+        accurate = not (abrupt and gaps[node] > _PLAIN_JUMP)
         for i in range(gases):
             if bulk.fractions[i] > 0 and sums[i, 1] > tolerance * (amounts[i] + sums[i, 0]):
                 accurate = False
@@ -283,7 +299,7 @@ def integrate(
             continue
         if waiting + 2 > _MAX_PENDING:
             break
-        before, after = _cut(fluid, bulk, field, low, high, layers, resolution, jumps)
+        before, after = _cut(fluid, bulk, field, low, high, layers, gaps, resolution, jumps)
         near, far = (waiting + 1, waiting) if first < last else (waiting, waiting + 1)
         pending[near, 0], pending[near, 1] = low, before
         pending[far, 0], pending[far, 1] = after, high
@@ -299,12 +315,11 @@ def _cut(
     low: float,
     high: float,
     layers: Floats,
+    gaps: Floats,
     resolution: float,
     jumps: Floats,
 ) -> tuple[float, float]:
     """Where to end one part of a panel and begin the other: around a jump, if it holds one."""
-    gaps = float_vector(_COUNT)
-    _fill_gaps(fluid.covolume, bulk.fractions, layers, gaps)
     smooth_cut = low + (high - low) * min(max(_steepest(gaps), _LEAST_PART), 1 - _LEAST_PART)
     node, abrupt = _widest(gaps)
     if not abrupt or len(bulk.chart):

@@ -15,7 +15,6 @@ from thermosweep_core.fluids.inner import inline_kernel, inner_kernel
 from thermosweep_core.fluids.outcome import OK, OUT_OF_RANGE
 from thermosweep_core.fluids.stability import bulk_state, check_stability, fill_demixing
 
-NEARLY_DEMIXES = 0.75  # below this `Bulk.demixing`, there is only one liquid
 _VACUUM = 1e-200  # mol/m3
 
 
