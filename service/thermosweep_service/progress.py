@@ -16,7 +16,7 @@ def status_of(study: str, fields: dict[str, str], workers: list[Worker], now: fl
     state = _state(fields)
     points, points_done = int(fields["points"]), int(fields["points_done"])
     silence = max(now - float(fields["progressed"]), 0.0)
-    rate = _rate(fields, now) if state.active else None
+    rate = _rate(fields, workers, now) if state.active else None
     reason, stalled = fields.get("failure"), False
     if state.active:
         reason, stalled = _hindrance(fields, workers, now, silence) or (reason, False)
@@ -52,7 +52,7 @@ def _state(fields: dict[str, str]) -> State:
     return State.RUNNING if done or failed or int(fields["running"]) else State.QUEUED
 
 
-def _rate(fields: dict[str, str], now: float) -> float | None:
+def _rate(fields: dict[str, str], workers: list[Worker], now: float) -> float | None:
     if "rate_since" not in fields:
         return None
     points = int(fields["points_done"]) - int(fields["rate_points"])
@@ -61,12 +61,12 @@ def _rate(fields: dict[str, str], now: float) -> float | None:
     seconds = until - float(fields["rate_since"])
     if points <= 0 or seconds <= 0:
         return None
-    # Workers finish in waves, so the count is uncertain by the points under way. Within those
-    # bounds, Little's law gives the rate: the points under way over the time that a chunk takes.
-    running = max(int(fields["running"]), 1)  # for a moment between two waves, there is none
-    under_way = running * int(fields["points"]) / int(fields["chunks"])
-    slowest, fastest = (points - under_way) / seconds, (points + under_way) / seconds
-    return min(max(under_way / float(fields["chunk_seconds"]), slowest), fastest)
+    # Workers finish in waves, so the count can be too high by up to one wave. It is if it says
+    # that more than one wave finishes in the time that a chunk takes.
+    slots = sum(worker.slots for worker in workers if fields["queue"] in worker.queues)
+    wave = slots * int(fields["points"]) / int(fields["chunks"])
+    fastest = wave / float(fields["chunk_seconds"])
+    return max(min(points / seconds, fastest), (points - wave) / seconds)
 
 
 def _seconds_left(fields: dict[str, str], rate: float, silence: float) -> float:

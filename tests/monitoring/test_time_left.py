@@ -44,7 +44,7 @@ def test_the_time_left_is_right_whether_or_not_workers_finish_together(slots, st
     assert expected == pytest.approx(true, rel=0.05)
 
 
-@pytest.mark.parametrize("between_chunks", [1, 2])
-def test_it_is_right_in_the_moment_between_two_waves(between_chunks):
-    expected, true = forecast(2, 0.01, 30.02, between_chunks=between_chunks)
+@pytest.mark.parametrize(("now", "between_chunks"), [(40.005, 1), (30.02, 1), (30.02, 2)])
+def test_it_is_right_in_the_moment_between_two_waves(now, between_chunks):
+    expected, true = forecast(2, 0.01, now, between_chunks=between_chunks)
     assert expected == pytest.approx(true, rel=0.05)
