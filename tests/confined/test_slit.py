@@ -11,7 +11,7 @@ from tests.confined.studies import (
     row,
     table,
 )
-from tests.saft.kernels import Ours, R
+from tests.saft.kernels import OtherEquation, Ours, R
 
 METHANE = {"temperature": 298.0, "pressure": 1e6, "composition": "CH4"}
 
@@ -46,6 +46,23 @@ def test_matches_the_slow_solver(y, temperature, pressure, width, jumps):
     for z in found.jumps:
         sides = slow.slit_layers(eos, y, mu, width, z * np.array([1 - 1e-6, 1 + 1e-6])).sum(axis=1)
         assert np.ptp(sides) > 5000
+
+
+@pytest.mark.parametrize(
+    ("equation", "y", "temperature", "pressure"),
+    [
+        ("pr", {"N2": 0.99, "CO2": 0.01}, 200.0, 1e5),  # a scarce gas condenses
+        ("srk", {"N2": 0.9, "CO2": 0.1}, 220.0, 5e6),
+        ("pr", {"N2": 0.99, "CH4": 0.01}, 160.0, 1e5),  # a jump close to its critical point
+        ("srk", {"CH4": 0.5, "CO2": 0.5}, 260.0, 1e5),
+    ],
+)
+def test_cold_mixtures_under_a_cubic_match_the_slow_solver(equation, y, temperature, pressure):
+    state = {"temperature": temperature, "pressure": pressure, "composition": y}
+    found = row("slit", equation=equation, width=1.5e-9, **state)
+    eos = OtherEquation(y, temperature, equation)
+    expected = slow.slit(eos, y, pressure, [*y.values()], 1.5e-9)
+    np.testing.assert_allclose(per_gas(found, "mean_density", y), expected, rtol=1e-4)
 
 
 def test_random_states_are_right_or_say_why_not():

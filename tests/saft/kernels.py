@@ -7,6 +7,8 @@ from thermosweep_core.compiled import kernel
 from thermosweep_core.fluids.helmholtz import helmholtz, prepare
 from thermosweep_core.fluids.saft import saft
 from thermosweep_core.fluids.saft_constants import MOLECULES
+from thermosweep_core.models import _fluid
+from thermosweep_core.models.model import Points
 
 R = 8.314462618
 
@@ -38,6 +40,17 @@ class Ours:
         results = np.empty(count), np.empty((count, gases)), np.empty((count, gases, gases))
         _evaluate(self.fluid, rho, *results)
         return results
+
+
+class OtherEquation(Ours):
+    """The same for any equation that the models take."""
+
+    def __init__(self, gases, temperature, equation):
+        parameters, points = _fluid.FluidParameters(equation=equation), Points(np.arange(1))
+        self.temperature = temperature
+        self.fluid, _ = _fluid.states(parameters, list(gases), temperature, points)
+        self(np.ones((1, len(gases))))
+        self.covolume = self.fluid.covolume
 
 
 def teqp_model(gases, kij=None):

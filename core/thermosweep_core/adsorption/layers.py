@@ -98,12 +98,16 @@ def _improve(
 
 @inner_kernel
 def has_one_liquid(covolume: Floats, bulk: Bulk) -> bool:
-    """Whether the gases are of like size and far from demixing. Unlike sizes can hide a split."""
+    """Whether a search from a liquid like the gas finds every liquid.
+
+    Unlike sizes can hide a split. And in the cold, a scarce gas can have a stable liquid while one
+    like the gas evaporates.
+    """
     smallest, largest = math.inf, 0.0
     for i in range(len(covolume)):
         if bulk.fractions[i] > 0:
             smallest, largest = min(smallest, covolume[i]), max(largest, covolume[i])
-    return bulk.demixing < _NEARLY_DEMIXES and largest < _LIKE_SIZE * smallest
+    return not bulk.cold and bulk.demixing < _NEARLY_DEMIXES and largest < _LIKE_SIZE * smallest
 
 
 @inner_kernel
@@ -112,14 +116,12 @@ def search(
 ) -> tuple[Lanes, int]:
     """Look for layers lower than `omega`, from a gas and from a liquid.
 
-    Where there may be several liquids, look from one rich in each gas.
+    Where there may be several liquids, look from one rich in each gas too.
     """
     trial, outcome = lane_vector(len(w)), OK
     several = not has_one_liquid(fluid.covolume, bulk)
     for kind in range(RICH + len(w) if several else RICH):
-        if outcome == OK and (
-            bulk.fractions[kind - RICH] > 0 if kind >= RICH else kind == GAS or not several
-        ):
+        if outcome == OK and (kind < RICH or bulk.fractions[kind - RICH] > 0):
             start(fluid.covolume, bulk.fractions, potential, spread(kind), trial)
             # Neither search need enter the other's ground.
             bounds = (0.0, 1.0 if several else CONDENSED) if kind == GAS else (EVAPORATED, 1.0)

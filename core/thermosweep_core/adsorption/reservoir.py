@@ -13,7 +13,12 @@ from thermosweep_core.fluids.density import ceiling, isotherm
 from thermosweep_core.fluids.helmholtz import Fluid, prepare
 from thermosweep_core.fluids.inner import inline_kernel, inner_kernel
 from thermosweep_core.fluids.outcome import OK, OUT_OF_RANGE
-from thermosweep_core.fluids.stability import bulk_state, check_stability, fill_demixing
+from thermosweep_core.fluids.stability import (
+    bears_tension,
+    bulk_state,
+    check_stability,
+    fill_demixing,
+)
 
 _VACUUM = 1e-200  # mol/m3
 
@@ -28,6 +33,8 @@ class Bulk(NamedTuple):
     """That of `fluids.chart` for a supercritical pure gas, or else an array with no rows."""
     demixing: float
     """How near any two of its gases come to separating, as in `fill_demixing`."""
+    cold: bool
+    """Whether it is a mixture with a gas that is well below its critical temperature."""
 
 
 class Reservoirs(NamedTuple):
@@ -113,15 +120,20 @@ def next_bulk(reservoirs: Reservoirs, order: Ints, k: int, chart: Floats, demixi
     fractions = reservoirs.fractions[point]
     if _is_new_state(reservoirs, order, k):
         fill_demixing(fluid, demixing)
+        for i in range(len(fractions)):
+            demixing[i, i] = bears_tension(fluid, i)
         if len(fractions) > 1 or not draw(fluid, chart):
             chart[0, 0] = math.nan
-    nearest = 0.0
+    nearest, cold = 0.0, False
     for i in range(len(fractions)):
         for j in range(i):
             if fractions[i] > 0 and fractions[j] > 0:
                 nearest = max(nearest, demixing[i, j])
+                cold = cold or demixing[i, i] + demixing[j, j] > 0
     usable = chart[: 0 if math.isnan(chart[0, 0]) else len(chart)]
-    return Bulk(reservoirs.density[point], fractions, reservoirs.potential[point], usable, nearest)
+    return Bulk(
+        reservoirs.density[point], fractions, reservoirs.potential[point], usable, nearest, cold
+    )
 
 
 @inline_kernel

@@ -132,7 +132,7 @@ def linearise(
 
 @inner_kernel
 def _advance(
-    covolume: Floats, fractions: Floats, step: LaneArray, most: float, w: LaneArray, rho: LaneArray
+    covolume: Floats, fractions: Floats, step: LaneArray, most: Lanes, w: LaneArray, rho: LaneArray
 ) -> Lanes:
     """Take as much of a step as can be trusted, under the ceiling. Return the new filling."""
     filling = change = exchange = spread(0.0)
@@ -195,8 +195,9 @@ def minimise(
             for i in range(gases):
                 w[i] += step[i]
             break
-        # Shorter steps break the cycles into which Newton's method can fall.
-        most = 0.5 if count >= _PATIENCE and count % 3 else 1.0
+        # Shorter steps break the cycles into which Newton's method can fall. A lane's last step
+        # must be whole, or its error would not be the square of the tolerance.
+        most = where(done, 1.0, spread(0.5 if count >= _PATIENCE and count % 3 else 1.0))
         filling = _advance(fluid.covolume, fractions, step, most, w, rho)
         done |= (filling < floor) | (filling > roof)
         if every(done):

@@ -90,6 +90,18 @@ def fill_demixing(fluid: Fluid, demixing: Floats) -> None:
 
 
 @inner_kernel
+def bears_tension(fluid: Fluid, gas: int) -> bool:
+    """Whether a pure gas has a liquid at negative pressure, as it does below about 0.9 Tc."""
+    gases = len(fluid.covolume)
+    rho, gradient, hessian = lane_vector(gases), lane_vector(gases), lane_matrix(gases, gases)
+    for k in range(gases):
+        rho[k] = spread(0.0)
+    rho[gas] = (0.15 + 0.06 * lane_numbers()) / fluid.covolume[gas]
+    energy = helmholtz_lanes(fluid, rho, gradient, hessian)
+    return some(rho[gas] * (1 + gradient[gas]) < energy)
+
+
+@inner_kernel
 def bulk_state(
     fluid: Fluid, ideal: float, fractions: Floats, potential: Floats
 ) -> tuple[int, float]:
