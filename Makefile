@@ -13,7 +13,7 @@ demo: .venv/.product
 
 ## Most tests wait on other processes, so there are more runners than cores.
 test: .venv/.development
-	$(BIN)/pytest --numprocesses 3 --dist worksteal
+	$(BIN)/pytest --numprocesses 4 --dist worksteal
 
 lint: .venv/.development
 	$(BIN)/ruff check .

@@ -66,6 +66,8 @@ def fit(
     parameters: the model's other parameters, as in a study, which stay fixed.
     options: what the files do not say, as for `read_isotherm`. A list has one for each file.
     """
+    if "site" in str(model).lower():
+        raise InputError("give the form, such as langmuir, and its number of --sites", "model")
     model = known_key(model, list(MODELS), "model")
     target, allowed = MODELS[model]
     settings = {"sites": sites, "free": free, "adsorbed_density": adsorbed_density}

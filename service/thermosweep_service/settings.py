@@ -11,7 +11,7 @@ from thermosweep_core.errors import InputError, ThermosweepError
 from thermosweep_core.host import home
 from thermosweep_service.redaction import redacted
 
-_LONGEST = 1e6  # seconds; the system's timers overflow not far beyond
+_LONGEST = 1e8  # seconds; beyond it the system's timers overflow
 _REDIS_SCHEMES = ("redis://", "rediss://", "unix://", "redis+socket://")
 
 

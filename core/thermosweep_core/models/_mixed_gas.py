@@ -93,6 +93,7 @@ def fill(rows: Rows, p: MixedGas, points: Points, absolute: Floats, bulk: Bulk |
     absolute = absolute.T
     if bulk is None:
         excess = np.full_like(absolute, np.nan)
+        rows.note(True, "excess loadings need a temperature, and adsorbed_density or covolume")
     else:
         volumes = np.stack(np.broadcast_arrays(*map(p.adsorbent.adsorbed_volume, gases)), axis=-1)
         excess = excess_from_absolute(absolute, fractions, bulk.density, volumes)
