@@ -141,7 +141,7 @@ def _bare_seconds(study):
 
 def _one_minute_study(machine):
     trial = ternary(50)
-    ts.evaluate(ternary(1))
+    ts.evaluate(ternary(1000))  # large enough to meet the rare states that need another kernel
     began = time.perf_counter()
     ts.evaluate(trial)
     study = ternary(round(50 * CORES * 60 / (time.perf_counter() - began)))

@@ -2,19 +2,23 @@
 
 import json
 import warnings
+from collections import deque
 from collections.abc import Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
 from thermosweep_core.errors import ServiceError
+from thermosweep_core.results.export import UNREADABLE, read_parquet
 from thermosweep_core.study.layout import Layout
 from thermosweep_core.study.status import State
 
 if TYPE_CHECKING:
     from thermosweep._run import Run
 
-_PAGE_CELLS = 2**20
+_PAGE_CELLS = 2**19
 _CHUNKS_PER_PAGE = 64
 _REPAIRS = 3
 
@@ -37,18 +41,44 @@ class StoredRows:
             warnings.warn(f"these results are partial: {extent}", stacklevel=3)
 
     def tables(self, columns: Sequence[str], start: int, stop: int) -> Iterator[pa.Table]:
+        """The next page is fetched while the caller works on this one."""
+        fetcher, pending = ThreadPoolExecutor(1), deque[Future[pa.Table]]()
+        try:
+            for points in self._pages(columns, start, stop):
+                pending.append(fetcher.submit(self._page, columns, points))
+                if len(pending) > 1:
+                    yield pending.popleft().result()
+            while pending:
+                yield pending.popleft().result()
+        finally:
+            fetcher.shutdown(wait=False, cancel_futures=True)
+
+    def _pages(self, columns: Sequence[str], start: int, stop: int) -> Iterator[range]:
         cells = self.chunk_points * self.layout.rows_per_point * len(columns)
         page = self.chunk_points * min(max(_PAGE_CELLS // cells, 1), _CHUNKS_PER_PAGE)
         for stored in self.stored:
             first, last = max(stored.start, start), min(stored.stop, stop)
             for edge in range(first - first % self.chunk_points, last, page):
-                yield self._page(columns, max(edge, first), min(edge + page, last))
+                yield range(max(edge, first), min(edge + page, last))
 
-    def _page(self, columns: Sequence[str], start: int, stop: int) -> pa.Table:
-        query = {"format": "arrow", "partial": False, "start": start, "stop": stop}
+    def _page(self, columns: Sequence[str], points: range) -> pa.Table:
+        query = {"format": "arrow", "partial": False, "start": points.start, "stop": points.stop}
+        chunk, offset = divmod(points.start, self.chunk_points)
         if list(columns) != self.layout.selected(None):
             query["columns"] = list(columns)
+        elif not offset and len(points) == self.chunk_points:
+            # If the part is missing or damaged, asking the usual way has it computed again.
+            with suppress(*UNREADABLE):
+                return read_parquet(self._part(chunk), self.layout.arrow_schema)
         return pa.ipc.open_stream(self._get("results", params=query)).read_all()
+
+    def _part(self, chunk: int) -> bytes:
+        try:
+            return self._transport.request("GET", f"{self._run._path}/parts/{chunk}").content
+        except ServiceError as error:
+            if error.status_code != 404:
+                raise
+            return b""
 
     def _get(self, what: str, **options: Any) -> bytes:
         """The service answers 409 when it finds a part damaged, and queues it again."""

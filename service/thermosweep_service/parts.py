@@ -5,13 +5,12 @@ from collections.abc import Sequence
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from thermosweep_core.results.export import parquet_writer
+from thermosweep_core.results.export import UNREADABLE, parquet_writer, read_parquet
 from thermosweep_core.results.tally import Tally
 from thermosweep_core.study.layout import Layout
 
 _TALLY = b"thermosweep.tally"
 _TRAILER = 8  # the footer's length, then "PAR1"
-_UNREADABLE = (pa.ArrowException, OSError, ValueError, KeyError, TypeError)
 
 
 class DamagedPart(Exception):
@@ -28,12 +27,10 @@ def encode(table: pa.Table, layout: Layout) -> memoryview:
 
 def decode(data: memoryview, layout: Layout, columns: Sequence[str]) -> pa.Table:
     try:
-        file = pq.ParquetFile(pa.BufferReader(data), page_checksum_verification=True)
-        table = file.read(columns, use_threads=False)
-        return pa.Table.from_arrays(table.columns, schema=layout.schema_of(columns))
+        return read_parquet(data, layout.schema_of(columns))
     except MemoryError:
         raise
-    except _UNREADABLE as error:
+    except UNREADABLE as error:
         raise DamagedPart(str(error)) from None
 
 
@@ -47,5 +44,5 @@ def footer_length(tail: memoryview) -> int:
 def tally(tail: memoryview) -> Tally:
     try:
         return Tally.from_json(pq.read_metadata(pa.BufferReader(tail)).metadata[_TALLY])
-    except _UNREADABLE as error:
+    except UNREADABLE as error:
         raise DamagedPart(str(error)) from None

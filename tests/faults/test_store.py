@@ -2,6 +2,7 @@
 
 import subprocess
 import time
+from pathlib import Path
 
 import pyarrow.parquet as pq
 import pytest
@@ -85,6 +86,14 @@ def test_a_damaged_part_of_a_finished_study_is_computed_again(shared, tmp_path, 
     assert run.results().to_arrow().num_rows == 8000
     assert_whole(run, study)
     assert [first for _, first, _ in calls(tmp_path / "journal")[8:]] == [1000 * number]
+
+
+@pytest.mark.parametrize("damage", [with_a_bit_flipped, Path.unlink], ids=["altered", "removed"])
+def test_so_is_a_part_large_enough_for_the_client_to_decode_itself(shared, damage):
+    study = probe(8 * 2**16, name=damage.__name__)
+    run = shared.client.submit(study).wait(progress=False)
+    damage(min((shared.store / "studies" / run.id / "parts").iterdir()))
+    assert run.results().to_arrow().equals(undisturbed(study))
 
 
 def test_a_part_truncated_in_mid_study_is_found_before_the_end(deployment):

@@ -11,6 +11,7 @@ import pyarrow.parquet as pq
 from thermosweep_core.study import arrow
 
 Format = Literal["parquet", "csv", "arrow"]
+UNREADABLE = (pa.ArrowException, OSError, ValueError, KeyError, TypeError)
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _ROW_GROUP_BYTES = 8 * 2**20
 
@@ -91,6 +92,12 @@ def _for_csv(table: pa.Table, schema: pa.Schema) -> pa.Table:
 def as_text(text: str) -> str:
     """A cell that no spreadsheet takes for a formula."""
     return "'" + text if text.lstrip(" ").startswith(_FORMULA_STARTS) else text
+
+
+def read_parquet(data: bytes | memoryview, schema: pa.Schema) -> pa.Table:
+    """The columns of `schema`. Raises one of UNREADABLE if the file is cut short or altered."""
+    file = pq.ParquetFile(pa.BufferReader(data), page_checksum_verification=True)
+    return pa.Table.from_arrays(file.read(schema.names, use_threads=False).columns, schema=schema)
 
 
 def first_rows(parquet_file: str, count: int) -> pa.Table:

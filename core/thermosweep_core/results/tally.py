@@ -138,7 +138,10 @@ class Tally:
 
 
 def _encoded(column: pa.ChunkedArray) -> tuple[list[str], Ints]:
-    encoded = column.combine_chunks().dictionary_encode()
+    array = column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
+    if array[1:].equals(array[:-1]):  # all alike, as they mostly are; far quicker than hashing
+        return array[:1].to_pylist(), np.zeros(len(array), dtype=np.int64)
+    encoded = array.dictionary_encode()
     codes = np.frombuffer(encoded.indices.buffers()[1], dtype=np.int32, count=len(encoded))
     return encoded.dictionary.to_pylist(), codes.astype(np.int64)
 

@@ -91,6 +91,13 @@ def results(
     return StreamingResponse(chain([first], pieces), 200, headers, _MEDIA_TYPES[format])
 
 
+@router.get("/parts/{chunk}", include_in_schema=False)
+def part(studies: AllStudies, study: StudyId, chunk: int) -> Response:
+    """Private: a part as it is stored, unchecked. It spares the service decoding it."""
+    data = studies.store.study(study).part(studies.manifest(study).points_of(chunk))
+    return Response(data, media_type=_MEDIA_TYPES["parquet"])
+
+
 class _Pipe(io.BytesIO):
     """Forgets what has been passed on, but keeps its place, which a Parquet writer asks for."""
 
