@@ -11,7 +11,7 @@ from benchmarks.harness import Figure, cpu_seconds
 from thermosweep_core.fluids.saft_constants import MOLECULES
 
 TERNARY = ["CH4", "N2", "CO2"]
-ROUNDS = 3
+ROUNDS = 7
 
 
 def teqp_seconds(gases: list[str]) -> float:

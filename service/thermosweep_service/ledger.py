@@ -30,6 +30,16 @@ _EPOCH = PREFIX + "epoch"
 _OWN_KEYS = ("state", "settled", "retries", "suspects", "owners", "mishaps", "history")
 _LOCK_SECONDS = 10
 _FIRST_LOOK = 8
+# One string is read far sooner than a reply of twenty fields for each of a thousand studies.
+_HASHES_AS_JSON = """
+local hashes = {}
+for place, key in ipairs(KEYS) do
+  local flat, hash = redis.call('HGETALL', key), {}
+  for i = 1, #flat, 2 do hash[flat[i]] = flat[i + 1] end
+  hashes[place] = hash
+end
+return cjson.encode(hashes)
+"""
 
 
 class Waiting(NamedTuple):
@@ -89,6 +99,7 @@ class Ledger:
         self.redis = client
         script = resources.files(__package__).joinpath("ledger.lua").read_text(encoding="utf-8")
         self._script = client.register_script(script)
+        self._as_json = client.register_script(_HASHES_AS_JSON)
 
     def _move(self, move: str, study: str, bitmap: bytes = b"", /, **given: Any) -> Any:
         keys = [*(_key(study, name) for name in _OWN_KEYS), *_SHARED_KEYS]
@@ -206,10 +217,9 @@ class Ledger:
 
     def states(self, studies: Sequence[str]) -> list[dict[str, str]]:
         """Each study's fields, as ledger.lua keeps them; empty for an unknown study."""
-        pipeline = self.redis.pipeline(transaction=False)
-        for study in studies:
-            pipeline.hgetall(_key(study, "state"))
-        return list(pipeline.execute())
+        keys = [_key(study, "state") for study in studies]
+        batches = (keys[first : first + 500] for first in range(0, len(keys), 500))
+        return [fields for batch in batches for fields in json.loads(self._as_json(batch))]
 
     def counters(self) -> dict[str, float]:
         return {name: float(value) for name, value in self.redis.hgetall(_COUNTERS).items()}
