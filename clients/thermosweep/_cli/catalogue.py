@@ -54,7 +54,7 @@ def _wrapped(text: str, indent: str) -> str:
 
 
 def plan(study_file: StudyFile, as_json: AsJson = False) -> None:
-    """Check a study, and show its points, columns, and estimated time and size."""
+    """Check a study. Shows its points, columns, and estimated time and size."""
     from thermosweep._study import Study
 
     found = Study.load(study_file).plan()

@@ -58,7 +58,7 @@ def report(
     out: Annotated[Path | None, typer.Option(help="An .html file; by default ID.html.")] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Write one HTML file with a study's figures, summary, definition and versions."""
+    """Write a study's report as one HTML file. It has figures, summary, definition and versions."""
     out = out and checked_output(out, (".html", ".htm"))
     with connect() as client:
         from thermosweep import _report

@@ -62,7 +62,7 @@ def run(
 
 
 def submit(study_file: StudyFile, weight: Weight = None, as_json: AsJson = False) -> None:
-    """Queue a study on the service at THERMOSWEEP_URL, and print its id."""
+    """Queue a study on the service at THERMOSWEEP_URL. Prints its id."""
     from thermosweep._client import Client
     from thermosweep._study import Study
 

@@ -80,7 +80,7 @@ def worker(
         float | None, typer.Option(min=0, metavar="SECONDS", help="Leave after so long unused.")
     ] = None,
 ) -> None:
-    """Compute chunks for the service that shares THERMOSWEEP_REDIS_URL and THERMOSWEEP_STORE."""
+    """Compute chunks for a service. It must share its Redis and its store."""
     from thermosweep._local import programs
 
     wanted = [queue.strip().lower() for queue in queues.split(",")] if queues else None
@@ -97,7 +97,7 @@ def _become(program: "Program") -> NoReturn:
 
 
 def doctor(as_json: AsJson = False) -> None:
-    """Check Redis, the store, the workers, Dask and MPI, and say what to do."""
+    """Check Redis, the store, the workers, Dask and MPI. Says what to do."""
     checks = _checks()
     rows = [[check["part"], check["verdict"], check["detail"]] for check in checks]
     show(as_json, checks, table(["part", "verdict", "detail"], rows))

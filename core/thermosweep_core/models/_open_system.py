@@ -37,10 +37,15 @@ def refusals(parameters: OpenSystem, points: Points) -> Iterable[Refusal]:
     return _fluid.refusals(parameters, parameters.composition)
 
 
-def reservoirs(parameters: OpenSystem, points: Points) -> "Reservoirs":
-    """The stable bulk at each point."""
+def reservoirs(parameters: OpenSystem, points: Points, *, shared: bool = False) -> "Reservoirs":
+    """The stable bulk at each point. If `shared`, points with the same bulk solve it once."""
     from thermosweep_core.adsorption.reservoir import at_pressure
 
     fluid, state = _fluid.states(parameters, parameters.gases, parameters.temperature, points)
-    fractions = points.matrix(parameters.composition.values())
-    return at_pressure(fluid, state, fractions, points.array(parameters.pressure))
+    if not shared:
+        fractions = points.matrix(parameters.composition.values())
+        return at_pressure(fluid, state, fractions, points.array(parameters.pressure))
+    bulks, which = points.distinct([state, parameters.pressure, *parameters.composition.values()])
+    return at_pressure(fluid, bulks[:, 0].astype(state.dtype), bulks[:, 2:], bulks[:, 1]).take(
+        which
+    )

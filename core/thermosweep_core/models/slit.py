@@ -63,7 +63,7 @@ def _columns(parameters: SlitParameters) -> list[Column]:
 def _evaluate(parameters: SlitParameters, points: Points) -> Rows:
     from thermosweep_core.adsorption.slit import fill_slits, profiles
 
-    gases, bulk = parameters.gases, _open_system.reservoirs(parameters, points)
+    gases, bulk = parameters.gases, _open_system.reservoirs(parameters, points, shared=True)
     walls, width = parameters.wall.build(parameters, gases, points), points.array(parameters.width)
     pores = fill_slits(bulk, walls, width)
 
