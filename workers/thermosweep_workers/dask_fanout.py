@@ -3,11 +3,13 @@
 The scheduler must run elsewhere: a Celery pool child may not start processes of its own.
 """
 
+import random
 import time
 from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
 from functools import cache
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -31,9 +33,11 @@ def evaluate_on_dask(job: Job, scheduler: str) -> pa.Table:
             # A task rather than scattered data, so that it outlives the worker that holds it.
             study = client.submit(str, job.study, key=f"thermosweep-study-{job.plan.id}")
             pending: deque[Any] = deque()
-            for share in shares:
-                pending.append(client.submit(_Task(job.model, share), study, pure=False))
-                if len(pending) > _AHEAD_PER_THREAD * threads:
+            # Dealt out in turn, or Dask would pile them on the worker that holds the study.
+            for share, worker in zip(shares, cycle(threads), strict=False):
+                where = {"workers": [worker], "allow_other_workers": True}
+                pending.append(client.submit(_Task(job.model, share), study, pure=False, **where))
+                if len(pending) > _AHEAD_PER_THREAD * len(threads):
                     yield pending.popleft().result()
             while pending:
                 yield pending.popleft().result()
@@ -44,7 +48,7 @@ def evaluate_on_dask(job: Job, scheduler: str) -> pa.Table:
                 raise
             raise Unavailable("the connection to the Dask scheduler was lost") from None
 
-    return spread(job, threads, map_shares)
+    return spread(job, len(threads), map_shares)
 
 
 class _Task:
@@ -57,7 +61,8 @@ class _Task:
         return compute_share(study, self._model, self._share)
 
 
-def _ready_client(scheduler: str) -> tuple[Any, int]:
+def _ready_client(scheduler: str) -> tuple[Any, list[str]]:
+    """Also gives the address of each thread's worker, in an order that differs between jobs."""
     client = None
     try:
         if (client := _client(scheduler)).status != "running":
@@ -65,7 +70,10 @@ def _ready_client(scheduler: str) -> tuple[Any, int]:
             _client.cache_clear()
             client = _client(scheduler)
         client.wait_for_workers(1, timeout=_PATIENCE_SECONDS)
-        return client, max(sum(client.nthreads().values()), 1)
+        threads = [worker for worker, count in client.nthreads().items() for _ in range(count)]
+        if not threads:
+            raise TimeoutError
+        return client, random.sample(threads, len(threads))
     except Exception as error:  # refused, timed out, or closed under us
         if client:
             client.close()  # the scheduler may be back at another address
