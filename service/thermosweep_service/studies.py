@@ -11,6 +11,7 @@ from thermosweep_core.host import CHUNKS_PER_SLOT
 from thermosweep_core.study.status import State, Status
 from thermosweep_service.ledger import Ledger, Progress, connect
 from thermosweep_service.manifest import Manifest, new_manifest
+from thermosweep_service.own_studies import OwnStudies
 from thermosweep_service.progress import status_of
 from thermosweep_service.roster import Roster
 from thermosweep_service.settings import Settings
@@ -31,6 +32,7 @@ class Studies:
         self.store = Store(settings.store)
         self.ledger = Ledger(connect(settings))
         self.roster = Roster(self.ledger)
+        self._own = OwnStudies(settings.private_folder)
         self._manifest = lru_cache(maxsize=64)(self._read_manifest)
 
     def submit(self, plan: "Plan", weight: float | None = None) -> tuple[Status, bool]:
@@ -45,8 +47,8 @@ class Studies:
                 if new := stored.create(manifest, plan.document):
                     stored.add_event("submitted")
                     log.info("submitted", extra={"study": plan.id})
-            elsewhere = not self._runs_here(plan.id)
-            self._adopt(plan.id)
+            elsewhere = plan.id not in self._own
+            self._own.add(plan.id)
             if _reopened_if_altered(stored) or new or elsewhere:
                 self._load(plan.id)
         if self.status(plan.id).chunks_failed:
@@ -79,6 +81,19 @@ class Studies:
     def manifest(self, study: str) -> Manifest:
         return self._manifest(study, self._fields(study)["generation"])
 
+    def stored_chunks(self, manifest: Manifest) -> list[int] | range:
+        if self.status(manifest.id).state is State.FINISHED:
+            return range(manifest.chunks)
+        return list(self.store.study(manifest.id).parts(manifest))
+
+    def stored_ranges(self, manifest: Manifest) -> list[range]:
+        """The points of `stored_chunks`, with neighbours joined."""
+        ranges: list[range] = []
+        for points in map(manifest.points_of, self.stored_chunks(manifest)):
+            joins = ranges and ranges[-1].stop == points.start
+            ranges.append(range(ranges.pop().start, points.stop) if joins else points)
+        return ranges
+
     def control(self, study: str, wish: Wish | None, weight: float | None = None) -> Status:
         """Pause, resume or cancel, or with no wish only change the weight."""
         status, stored = self.status(study), self.store.study(study)
@@ -98,7 +113,7 @@ class Studies:
             if after.weight != before.weight:
                 stored.add_event("weighted", f"weight {after.weight:g}")
             if wish == "run":
-                self._adopt(study)
+                self._own.add(study)
             self.ledger.control(study, self._wish_here(study, after.wish), after.weight)
         return self.status(study)
 
@@ -108,7 +123,7 @@ class Studies:
             with self.ledger.locked(study):
                 self.store.study(study).forget_failures()
                 self.store.study(study).add_event("retried", f"{failed} failed chunks")
-                self._adopt(study)
+                self._own.add(study)
                 self._load(study)
         return self.status(study)
 
@@ -144,7 +159,7 @@ class Studies:
 
     def served(self) -> list[str]:
         """The studies that this service runs: in a private stack its own, and elsewhere all."""
-        return self._adopted() if self.settings.private_folder else self._ids()
+        return self._own.marked() if self.settings.private_folder else self._ids()
 
     def rebuild(self, *, everything: bool) -> None:
         """Put the store's studies in the ledger: all of them, or those that it lacks."""
@@ -159,7 +174,7 @@ class Studies:
         if self.store.location.startswith("s3://") and not self.settings.private_folder:
             return
         active = {*self.ledger.leased(), *(waiting.study for waiting in self.ledger.backlog())}
-        for study in active.union(self._adopted()):
+        for study in active.union(self._own.marked()):
             with suppress(UnreadableStudy), self.ledger.locked(study):
                 if (stored := self.store.study(study)).exists():
                     self.ledger.control(study, *stored.control())
@@ -196,7 +211,7 @@ class Studies:
 
     def _is_stale(self, study: str, fields: dict[str, str]) -> bool:
         """A study that this private stack does not run may be running in another."""
-        return not fields or (fields["finished"] == "0" and not self._runs_here(study))
+        return not fields or (fields["finished"] == "0" and study not in self._own)
 
     def _load(self, study: str) -> None:
         """Make the ledger say what the store says. The caller holds the lock."""
@@ -224,23 +239,8 @@ class Studies:
                 429,
             )
 
-    # A private stack shares its store with others of the same user, so it marks its own studies
-    # with empty files, which outlive a restart of its service and a wipe of its Redis.
-
-    def _adopt(self, study: str) -> None:
-        if folder := self.settings.private_folder:
-            (folder / f"{study}.adopted").touch()
-
-    def _adopted(self) -> list[str]:
-        folder = self.settings.private_folder
-        return [path.stem for path in folder.glob("*.adopted")] if folder else []
-
-    def _runs_here(self, study: str) -> bool:
-        folder = self.settings.private_folder
-        return folder is None or (folder / f"{study}.adopted").exists()
-
     def _wish_here(self, study: str, wish: str) -> str:
-        return State.IDLE.value if wish == "run" and not self._runs_here(study) else wish
+        return State.IDLE.value if wish == "run" and study not in self._own else wish
 
 
 def _reopened_if_altered(stored: StoredStudy) -> bool:

@@ -10,7 +10,7 @@ from fastapi import APIRouter, Depends, Query, Response
 from thermosweep_core.errors import ServiceError
 from thermosweep_service.api.dependencies import AllStudies, StudyId
 from thermosweep_service.api.page_routes import HEADERS
-from thermosweep_service.api.result_routes import reader_of, stored_ranges
+from thermosweep_service.api.result_routes import reader_of
 from thermosweep_service.studies import Studies
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ class _Rows:
         self._reader = reader_of(studies, study)
         self.layout = self._reader.manifest.layout
         self.chunk_points = self._reader.manifest.chunk_points
-        self.stored = stored_ranges(studies, self._reader)
+        self.stored = studies.stored_ranges(self._reader.manifest)
 
     def tables(self, columns: Sequence[str], start: int, stop: int) -> Iterator["pa.Table"]:
         chunks = range(start // self.chunk_points, (stop - 1) // self.chunk_points + 1)

@@ -32,28 +32,14 @@ def reader_of(studies: Studies, study: str) -> "Reader":
     return Reader(studies, studies.manifest(study))
 
 
-def stored_chunks(studies: Studies, reader: "Reader") -> list[int] | range:
-    if studies.status(reader.manifest.id).state is State.FINISHED:
-        return range(reader.manifest.chunks)
-    return list(reader.stored.parts(reader.manifest))
-
-
-def stored_ranges(studies: Studies, reader: "Reader") -> list[range]:
-    ranges: list[range] = []
-    for points in map(reader.manifest.points_of, stored_chunks(studies, reader)):
-        joins = ranges and ranges[-1].stop == points.start
-        ranges.append(range(ranges.pop().start, points.stop) if joins else points)
-    return ranges
-
-
 @router.get("/layout")
 def layout(studies: AllStudies, study: StudyId) -> dict[str, Any]:
     """The columns and axes, and the ranges of points, [start, stop), whose rows are stored."""
-    reader = reader_of(studies, study)
+    manifest = studies.manifest(study)
     return {
-        **reader.manifest.model_dump(mode="json", include={"layout", "chunk_points", "versions"}),
-        "stored": [[points.start, points.stop] for points in stored_ranges(studies, reader)],
-        "location": reader.stored.parts_location,
+        **manifest.model_dump(mode="json", include={"layout", "chunk_points", "versions"}),
+        "stored": [[points.start, points.stop] for points in studies.stored_ranges(manifest)],
+        "location": studies.store.study(study).parts_location,
     }
 
 
@@ -76,7 +62,7 @@ def results(
     points = range(manifest.layout.points)[start:stop]
     size = manifest.chunk_points
     wanted = range(points.start // size, -(-points.stop // size)) if points else range(0)
-    chunks = [n for n in stored_chunks(studies, reader) if n in wanted] if partial else wanted
+    chunks = [n for n in studies.stored_chunks(manifest) if n in wanted] if partial else wanted
     left_out = len(chunks) < len(wanted)
     schema = export.marked(manifest.layout.schema_of(names), partial=left_out)
 
