@@ -31,3 +31,10 @@ def calls(journal):
     """(process, first point, points) of each call that has started."""
     lines = Path(journal).read_text().splitlines() if Path(journal).exists() else []
     return [tuple(map(int, line.split())) for line in lines]
+
+
+def with_a_bit_flipped(part):
+    data = bytearray(part.read_bytes())
+    footer = int.from_bytes(data[-8:-4], "little")
+    data[(len(data) - footer) * 3 // 4] ^= 1  # among the values of y
+    part.write_bytes(data)

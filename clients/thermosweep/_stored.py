@@ -6,13 +6,14 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
 from thermosweep_core.errors import ServiceError
 from thermosweep_core.results.export import UNREADABLE, read_parquet
-from thermosweep_core.study.layout import Layout
+from thermosweep_core.study.layout import Layout, part_name
 from thermosweep_core.study.status import State
 
 if TYPE_CHECKING:
@@ -63,16 +64,19 @@ class StoredRows:
 
     def _page(self, columns: Sequence[str], points: range) -> pa.Table:
         query = {"format": "arrow", "partial": False, "start": points.start, "stop": points.stop}
-        chunk, offset = divmod(points.start, self.chunk_points)
         if list(columns) != self.layout.selected(None):
             query["columns"] = list(columns)
-        elif not offset and len(points) == self.chunk_points:
+        elif points.start % self.chunk_points == 0 and len(points) == self.chunk_points:
             # If the part is missing or damaged, asking the usual way has it computed again.
             with suppress(*UNREADABLE):
-                return read_parquet(self._part(chunk), self.layout.arrow_schema)
+                return read_parquet(self._part(points), self.layout.arrow_schema)
         return pa.ipc.open_stream(self._get("results", params=query)).read_all()
 
-    def _part(self, chunk: int) -> bytes:
+    def _part(self, points: range) -> bytes:
+        stack, folder = self._run._client._stack, Path(self.location)
+        if stack and not stack.failure() and folder.is_absolute():  # its store is on this machine
+            return (folder / part_name(points)).read_bytes()
+        chunk = points.start // self.chunk_points
         try:
             return self._transport.request("GET", f"{self._run._path}/parts/{chunk}").content
         except ServiceError as error:

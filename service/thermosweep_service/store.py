@@ -22,6 +22,7 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from thermosweep_core.errors import InputError, ServiceError
+from thermosweep_core.study.layout import part_name
 from thermosweep_service.manifest import FORMAT, Manifest
 from thermosweep_service.objects import Objects, Stored
 
@@ -119,7 +120,7 @@ class StoredStudy:
         self._write("control.json", control._asdict(), overwrite=True)
 
     def _part(self, points: range) -> str:
-        return f"{self._root}/parts/{_part_name(points)}"
+        return f"{self._root}/parts/{part_name(points)}"
 
     def has_part(self, points: range) -> bool:
         return self._objects.exists(self._part(points))
@@ -140,13 +141,13 @@ class StoredStudy:
         for found in self._objects.list(f"{self._root}/parts"):
             if (first := found.name[:11]).isdecimal():
                 chunk = int(first) // manifest.chunk_points
-                if chunk < manifest.chunks and found.name == _part_name(manifest.points_of(chunk)):
+                if chunk < manifest.chunks and found.name == part_name(manifest.points_of(chunk)):
                     parts[chunk] = found
         return parts
 
     def remove_strays(self, manifest: Manifest) -> None:
         """A late chunk of a deleted submission would double rows for other readers."""
-        wanted = {_part_name(manifest.points_of(chunk)) for chunk in range(manifest.chunks)}
+        wanted = {part_name(manifest.points_of(chunk)) for chunk in range(manifest.chunks)}
         for found in self._objects.list(f"{self._root}/parts"):
             if found.name not in wanted and _PART_NAME.fullmatch(found.name):
                 self._objects.delete(f"{self._root}/parts/{found.name}")
@@ -211,11 +212,6 @@ class StoredStudy:
         """The manifest goes first, so that an interrupted deletion leaves no half of a study."""
         self._objects.delete(f"{self._root}/manifest.json")
         self._objects.delete_all(self._root)
-
-
-def _part_name(points: range) -> str:
-    """Named by its points, so a part from a deleted submission can never stand for other rows."""
-    return f"{points.start:011}-{points.stop:011}.parquet"
 
 
 def _too_new(place: str, found: object) -> str:

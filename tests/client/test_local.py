@@ -9,7 +9,7 @@ import pytest
 
 import thermosweep as ts
 from tests.deployment import until
-from tests.probes import assert_whole, calls, probe
+from tests.probes import assert_whole, calls, probe, undisturbed, with_a_bit_flipped
 
 
 @pytest.fixture
@@ -54,6 +54,18 @@ def test_two_stacks_share_a_store_and_run_only_their_own_studies(here):
     assert not here.processes()
     with pytest.raises(ts.ServiceError, match="closed"):
         run.status()
+
+
+def test_parts_that_are_read_from_its_folder_are_checked_and_mended(here):
+    study = probe(8 * 2**16)
+    with ts.local(1) as client:
+        results = client.submit(study).wait(progress=False).results()
+        removed, altered, *_ = sorted(here.folder.glob("home/store/studies/*/parts/*"))
+        removed.unlink()
+        with_a_bit_flipped(altered)
+        assert results.to_arrow().equals(undisturbed(study))
+    with pytest.raises(ts.ServiceError, match="closed"):
+        results.to_arrow()
 
 
 def test_the_stack_is_closed_to_others_and_heals_itself(here):

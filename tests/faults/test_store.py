@@ -9,7 +9,7 @@ import pytest
 
 import thermosweep as ts
 from tests.deployment import S3_KEY, S3_SECRET, kill, s3_environment, until
-from tests.probes import assert_whole, calls, probe, undisturbed
+from tests.probes import assert_whole, calls, probe, undisturbed, with_a_bit_flipped
 from tests.relay import Relay
 
 
@@ -64,13 +64,6 @@ def test_a_full_disk_stalls_the_study_until_there_is_room(deployment, small_disk
 
 def truncated(part):
     part.write_bytes(part.read_bytes()[:-100])
-
-
-def with_a_bit_flipped(part):
-    data = bytearray(part.read_bytes())
-    footer = int.from_bytes(data[-8:-4], "little")
-    data[(len(data) - footer) * 3 // 4] ^= 1  # among the values of y
-    part.write_bytes(data)
 
 
 @pytest.mark.parametrize(

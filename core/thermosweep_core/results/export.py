@@ -34,6 +34,7 @@ def parquet_writer(sink: Any, schema: pa.Schema) -> pq.ParquetWriter:
         column_encoding={"point": "DELTA_BINARY_PACKED"} if roles.get("point") else None,
         write_statistics=[name for name, role in roles.items() if role in (b"point", b"input")],
         write_page_checksum=True,
+        max_rows_per_page=2**17,
         write_batch_size=2**14,
     )
 

@@ -104,3 +104,8 @@ class Layout(_Record):
         ]
         about = self.model_dump(include={"id", "name", "model", "model_version", "points"})
         return pa.schema(fields, metadata={"thermosweep": json.dumps(about)})
+
+
+def part_name(points: range) -> str:
+    """Named by its points, so a part from a deleted submission can never stand for other rows."""
+    return f"{points.start:011}-{points.stop:011}.parquet"
