@@ -35,7 +35,7 @@ class Chaos:
         targets = []
         for process in self.deployment.processes():
             with contextlib.suppress(psutil.Error):
-                targets += [process] * bool(is_target(" ".join(process.cmdline())))
+                targets += [process] * is_target(" ".join(process.cmdline()), process.ppid())
         with contextlib.suppress(psutil.Error, IndexError):
             self.rng.choice(targets).kill()
             return True
@@ -50,13 +50,14 @@ class Chaos:
         return True
 
     def pool_child(self):
-        return self._kill_one(lambda command: "billiard" in command and "fork" in command)
+        workers = {worker.pid for worker in self.workers}
+        return self._kill_one(lambda _, parent: parent in workers)
 
     def mpi_rank(self):
-        return self._kill_one(lambda command: "mpi_rank" in command and "mpiexec" not in command)
+        return self._kill_one(lambda command, _: "mpi_rank" in command and "mpiexec" not in command)
 
     def dask_worker(self):
-        return self._kill_one(lambda command: "from multiprocessing.spawn" in command)
+        return self._kill_one(lambda command, _: "from multiprocessing.spawn" in command)
 
     def worker_killed(self):
         return self._replace_worker(signal.SIGKILL)

@@ -1,12 +1,14 @@
-"""Facts about this machine that the client, the service and the workers all need."""
+"""Facts about this machine and its processes, which client, service and workers all need."""
 
 import ctypes
+import gc
 import ipaddress
 import math
 import os
 import signal
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 # A worker is one process per core, so no library may start threads of its own.
@@ -46,6 +48,21 @@ def is_loopback(host: str) -> bool:
         return ipaddress.ip_address(host.strip("[]")).is_loopback
     except ValueError:
         return host.lower() == "localhost"
+
+
+@contextmanager
+def loading_for_good() -> Iterator[None]:
+    """Hides what the block loads from the collector of cycles. For our own processes only.
+
+    Searching imported modules takes a tenth of the time of importing them, as much again at exit,
+    and would make a forked process copy the pages that it shares.
+    """
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def ending_with_parent(ending: signal.Signals = signal.SIGKILL) -> Callable[[], object] | None:

@@ -1,35 +1,10 @@
 """The service process. `thermosweep serve` starts it, on a socket that is already listening."""
 
-import socket
 import sys
 
-import uvicorn
-
-from thermosweep_core.errors import ThermosweepError
-from thermosweep_service.api.app import create_app
-from thermosweep_service.logs import configure_logging
-from thermosweep_service.settings import load_settings, refuse_to_start
-from thermosweep_service.startup import check_store
-from thermosweep_service.studies import Studies
-
-
-def main(descriptor: int) -> None:
-    configure_logging()
-    try:
-        studies = Studies(load_settings())
-        check_store(studies.store)
-    except ThermosweepError as error:
-        refuse_to_start(error)
-    config = uvicorn.Config(
-        create_app(studies),
-        log_config=None,
-        access_log=False,
-        server_header=False,
-        ws="none",
-        timeout_graceful_shutdown=5,
-    )
-    uvicorn.Server(config).run([socket.socket(fileno=descriptor)])
-
+from thermosweep_core.host import loading_for_good
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]))
+    with loading_for_good():
+        from thermosweep_service.server import serve
+    serve(int(sys.argv[1]))

@@ -32,7 +32,6 @@ def celery_app(settings: Settings) -> Any:
         task_acks_late=False,  # leases do the redelivery: Celery's has one timeout for all tasks
         task_publish_retry=False,
         worker_prefetch_multiplier=1,
-        worker_pool_start_method="spawn",  # obstore hangs after a fork
         worker_proc_alive_timeout=60,
         worker_enable_remote_control=False,
         worker_redirect_stdouts=False,

@@ -38,6 +38,11 @@ class Presence:
         self._tickets_seen = self._reconnections = 0
         self._outage = False
         self._leaving = threading.Event()
+        # A pool process that was forked in mid-beat would inherit locks that nobody will release.
+        self._beating = beating = threading.Lock()
+        os.register_at_fork(
+            before=beating.acquire, after_in_parent=beating.release, after_in_child=beating.release
+        )
         self._thread = threading.Thread(target=self._beat_until_leaving, daemon=True)
 
     def arrive(self, **_: Any) -> None:
@@ -78,7 +83,8 @@ class Presence:
     def _beat_until_leaving(self) -> None:
         while True:
             try:
-                self._beat()
+                with self._beating:
+                    self._beat()
                 self._outage = False
             except RedisError:  # Celery says so in the log, and reconnects
                 self._outage, self._heard = True, time.monotonic()

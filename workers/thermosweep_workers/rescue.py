@@ -4,18 +4,15 @@ A chunk that has twice lost its worker comes here. Each range of it is tried in 
 and one that dies or overruns is cut up. If the machines were to blame, the first try succeeds.
 """
 
-import multiprocessing
-import signal
 import sys
 from collections.abc import Iterator
-from multiprocessing.connection import Connection
 from pathlib import Path
 
 import pyarrow as pa
 
-from thermosweep_core.host import ending_with_parent
 from thermosweep_core.study.evaluation import evaluate_range, failed_point, split
 from thermosweep_core.study.plan import Plan
+from thermosweep_workers.forking import Died, Overran, in_child
 from thermosweep_workers.job import Job, answer, refuse
 
 _WAYS = 4
@@ -23,7 +20,6 @@ _CRASHES_TO_CONVICT = 3  # one may be an unlucky kill
 # Overrunning only gets a range cut up, so it has less time than a point, which would be marked.
 _RANGE_SHARE_OF_LIMIT = 0.1
 _ESTIMATES_PER_RANGE = 3
-_LONGEST_POLL = 2e6  # seconds that fit the system call
 
 
 class _NoRows(Exception):
@@ -57,39 +53,14 @@ def _lone_point(plan: Plan, point: range, time_limit: float) -> pa.Table:
 
 
 def _tried(plan: Plan, points: range, seconds: float) -> pa.Table:
-    forking = multiprocessing.get_context("fork")  # safe: this process has no threads and no store
-    receiver, sender = forking.Pipe(duplex=False)
-    child = forking.Process(target=_evaluate, args=(plan, points, sender))
-    child.start()
-    sender.close()
     try:
-        if not receiver.poll(min(seconds, _LONGEST_POLL)):
-            raise _NoRows("timed_out", f"no result within the time limit of {seconds:g} s")
-        outcome = receiver.recv()
-    except (EOFError, OSError):
-        child.join()
-        code = child.exitcode or 0
-        cause = signal.strsignal(-code) if code < 0 else f"exit status {code}"
+        return in_child(lambda: evaluate_range(plan, points.start, points.stop), seconds)
+    except Overran:
+        raise _NoRows("timed_out", f"no result within the time limit of {seconds:g} s") from None
+    except Died as cause:
         raise _NoRows("crashed", f"the point ends its process ({cause})") from None
-    finally:
-        child.kill()
-        child.join()
-        receiver.close()
-    if isinstance(outcome, MemoryError):
-        raise _NoRows("crashed", "the point needs more memory than the worker has")
-    if isinstance(outcome, Exception):
-        raise outcome
-    return outcome
-
-
-def _evaluate(plan: Plan, points: range, sender: Connection) -> None:
-    if end_with_parent := ending_with_parent():
-        end_with_parent()
-    try:
-        outcome = evaluate_range(plan, points.start, points.stop)
-    except Exception as error:
-        outcome = error
-    sender.send(outcome)
+    except MemoryError:
+        raise _NoRows("crashed", "the point needs more memory than the worker has") from None
 
 
 def main(time_limit: float, folder: Path) -> None:
