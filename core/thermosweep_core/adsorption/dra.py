@@ -10,10 +10,9 @@ import numpy as np
 
 from thermosweep_core.adsorption.dra_quick import follow
 from thermosweep_core.adsorption.layers import FIELDS, MAX_JUMPS, integrate, stable_layers
-from thermosweep_core.adsorption.reservoir import Bulk, Reservoirs, next_bulk
+from thermosweep_core.adsorption.reservoir import Bulk, Reservoirs, Tour, next_bulk
 from thermosweep_core.arrays import Floats, Ints
 from thermosweep_core.compiled import kernel
-from thermosweep_core.fluids.chart import CHART_SHAPE
 from thermosweep_core.fluids.constants import GAS_CONSTANT
 from thermosweep_core.fluids.helmholtz import Fluid
 from thermosweep_core.fluids.inner import inner_kernel
@@ -21,7 +20,6 @@ from thermosweep_core.fluids.lanes import (
     LaneArray,
     Lanes,
     exp,
-    float_matrix,
     float_vector,
     lane_numbers,
     lane_vector,
@@ -58,10 +56,10 @@ def fill_pores(
     depth = np.full(len(mean), np.inf)
     order = reservoirs.to_solve()
     if quick:
-        _by_load(reservoirs, order, strengths, exponent, mean, depth)
+        _by_load(reservoirs, reservoirs.tour(order), strengths, exponent, mean, depth)
         order = order[np.isnan(depth[order])]
     if len(order):
-        _by_depth(reservoirs, order, strengths, exponent, mean, depth, outcome)
+        _by_depth(reservoirs, reservoirs.tour(order), strengths, exponent, mean, depth, outcome)
     with np.errstate(all="ignore"):
         density = np.where(reservoirs.fractions > 0, mean * reservoirs.fractions, 0.0)
         return DraPore(density, np.exp(-(depth**exponent)), outcome)
@@ -70,16 +68,14 @@ def fill_pores(
 @kernel
 def _by_load(
     reservoirs: Reservoirs,
-    order: Ints,
+    tour: Tour,
     strengths: Floats,
     exponent: Floats,
     mean: Floats,
     depth: Floats,
 ) -> None:
-    gases = reservoirs.fractions.shape[1]
-    chart, demixing = float_matrix(*CHART_SHAPE), float_matrix(gases, gases)
-    for k in range(len(order)):
-        p, bulk = order[k], next_bulk(reservoirs, order, k, chart, demixing)
+    for k in range(len(tour.order)):
+        p, bulk = tour.order[k], next_bulk(reservoirs, tour, k)
         depth[p] = follow(reservoirs.fluid, bulk, strengths[p], exponent[p], mean[p])
 
 
@@ -154,18 +150,16 @@ def _add_remainder(fluid: Fluid, bulk: Bulk, field: _Field, reached: float, mean
 @kernel
 def _by_depth(
     reservoirs: Reservoirs,
-    order: Ints,
+    tour: Tour,
     strengths: Floats,
     exponent: Floats,
     mean: Floats,
     depth: Floats,
     outcome: Ints,
 ) -> None:
-    gases = reservoirs.fractions.shape[1]
-    chart, demixing = float_matrix(*CHART_SHAPE), float_matrix(gases, gases)
     jumps = float_vector(MAX_JUMPS)
-    for k in range(len(order)):
-        p, bulk = order[k], next_bulk(reservoirs, order, k, chart, demixing)
+    for k in range(len(tour.order)):
+        p, bulk = tour.order[k], next_bulk(reservoirs, tour, k)
         field = _Field(strengths[p], exponent[p], float(math.ceil(4 / exponent[p])))
         for j in range(MAX_JUMPS):
             jumps[j] = math.nan

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from thermosweep_core.arrays import Floats, Ints
+from thermosweep_core.arrays import Bools, Floats, Ints
 from thermosweep_core.compiled import kernel
-from thermosweep_core.fluids.chart import draw
+from thermosweep_core.fluids.chart import CHART_SHAPE, draw
 from thermosweep_core.fluids.constants import GAS_CONSTANT
 from thermosweep_core.fluids.density import ceiling, isotherm
 from thermosweep_core.fluids.helmholtz import Fluid, prepare
@@ -37,6 +37,15 @@ class Bulk(NamedTuple):
     """Whether it is a mixture with a gas that is well below its critical temperature."""
 
 
+class Tour(NamedTuple):
+    """The points that a kernel visits, and what `next_bulk` keeps of the state that it is in."""
+
+    order: Ints
+    chart: Floats
+    demixing: Floats  # (gases, gases)
+    cold: Bools  # (gases,)
+
+
 class Reservoirs(NamedTuple):
     """The bulk of every point. Where `outcome` is not OK, the numbers mean nothing."""
 
@@ -62,6 +71,11 @@ class Reservoirs(NamedTuple):
         """The points that hold any fluid, ordered so that each state is prepared once."""
         points = np.flatnonzero((self.outcome == OK) & (self.density > 0))
         return points[np.argsort(self.state[points], kind="stable")]
+
+    def tour(self, order: Ints) -> Tour:
+        """For some or all of `to_solve`."""
+        gases = self.fractions.shape[1]
+        return Tour(order, np.empty(CHART_SHAPE), np.empty((gases, gases)), np.empty(gases, bool))
 
 
 def at_pressure(fluid: Fluid, state: Ints, fractions: Floats, pressure: Floats) -> Reservoirs:
@@ -111,17 +125,15 @@ def _visit(reservoirs: Reservoirs, order: Ints, k: int) -> int:
 
 
 @inner_kernel
-def next_bulk(reservoirs: Reservoirs, order: Ints, k: int, chart: Floats, demixing: Floats) -> Bulk:
-    """The bulk of point `order[k]`, with the fluid prepared. Call it for k = 0, 1, and so on.
-
-    The last two are scratch, of CHART_SHAPE and (gases, gases), that lasts from call to call.
-    """
+def next_bulk(reservoirs: Reservoirs, tour: Tour, k: int) -> Bulk:
+    """The bulk of the tour's k-th point, with the fluid prepared. Call it for k = 0, 1, 2..."""
+    order, chart, demixing = tour.order, tour.chart, tour.demixing
     fluid, point = reservoirs.fluid, _visit(reservoirs, order, k)
     fractions = reservoirs.fractions[point]
     if _is_new_state(reservoirs, order, k):
         fill_demixing(fluid, demixing)
         for i in range(len(fractions)):
-            demixing[i, i] = bears_tension(fluid, i)
+            tour.cold[i] = bears_tension(fluid, i)
         if len(fractions) > 1 or not draw(fluid, chart):
             chart[0, 0] = math.nan
     nearest, cold = 0.0, False
@@ -129,7 +141,7 @@ def next_bulk(reservoirs: Reservoirs, order: Ints, k: int, chart: Floats, demixi
         for j in range(i):
             if fractions[i] > 0 and fractions[j] > 0:
                 nearest = max(nearest, demixing[i, j])
-                cold = cold or demixing[i, i] + demixing[j, j] > 0
+                cold = cold or tour.cold[i] or tour.cold[j]
     usable = chart[: 0 if math.isnan(chart[0, 0]) else len(chart)]
     return Bulk(
         reservoirs.density[point], fractions, reservoirs.potential[point], usable, nearest, cold

@@ -10,17 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from thermosweep_core.adsorption.layers import FIELDS, MAX_JUMPS, integrate, stable_layers
-from thermosweep_core.adsorption.reservoir import Bulk, Reservoirs, next_bulk
+from thermosweep_core.adsorption.reservoir import Bulk, Reservoirs, Tour, next_bulk
 from thermosweep_core.arrays import Floats, Ints
 from thermosweep_core.compiled import kernel
-from thermosweep_core.fluids.chart import CHART_SHAPE
 from thermosweep_core.fluids.helmholtz import Fluid
 from thermosweep_core.fluids.inner import inline_kernel, inner_kernel
 from thermosweep_core.fluids.lanes import (
     WIDTH,
     LaneArray,
     Lanes,
-    float_matrix,
     float_vector,
     lane_numbers,
     lane_vector,
@@ -70,7 +68,8 @@ def fill_slits(reservoirs: Reservoirs, walls: Walls, width: Floats) -> SlitPore:
     """The equilibrium at each point, in a slit of its `width`."""
     density, outcome = np.zeros_like(reservoirs.fractions), reservoirs.outcome.copy()
     pores = SlitPore(density, np.full((len(width), MAX_JUMPS), np.nan), outcome)
-    _fill(reservoirs, reservoirs.to_solve(), walls, np.array(width, dtype=np.float64), pores)
+    tour = reservoirs.tour(reservoirs.to_solve())
+    _fill(reservoirs, tour, walls, np.array(width, dtype=np.float64), pores)
     return pores
 
 
@@ -81,8 +80,8 @@ def profiles(
     along = np.minimum(np.arange(count + -count % WIDTH) / (count - 1), 1.0)
     density = np.zeros((*reservoirs.fractions.shape, len(along)))
     outcome, width = reservoirs.outcome.copy(), np.array(width, dtype=np.float64)
-    nearer = np.minimum(along, 1 - along)
-    _profiles(reservoirs, reservoirs.to_solve(), walls, width, nearer, density, outcome)
+    tour, nearer = reservoirs.tour(reservoirs.to_solve()), np.minimum(along, 1 - along)
+    _profiles(reservoirs, tour, walls, width, nearer, density, outcome)
     return width[:, None] * along[:count], density[:, :, :count], outcome
 
 
@@ -187,11 +186,9 @@ def _fill_one(fluid: Fluid, bulk: Bulk, field: _Field, density: Floats, jumps: F
 
 
 @kernel
-def _fill(reservoirs: Reservoirs, order: Ints, walls: Walls, width: Floats, out: SlitPore) -> None:
-    gases = reservoirs.fractions.shape[1]
-    chart, demixing = float_matrix(*CHART_SHAPE), float_matrix(gases, gases)
-    for k in range(len(order)):
-        p, bulk = order[k], next_bulk(reservoirs, order, k, chart, demixing)
+def _fill(reservoirs: Reservoirs, tour: Tour, walls: Walls, width: Floats, out: SlitPore) -> None:
+    for k in range(len(tour.order)):
+        p, bulk = tour.order[k], next_bulk(reservoirs, tour, k)
         field = _field_of(reservoirs, walls, width, p)
         out.outcome[p] = _fill_one(reservoirs.fluid, bulk, field, out.density[p], out.jumps[p])
 
@@ -199,18 +196,16 @@ def _fill(reservoirs: Reservoirs, order: Ints, walls: Walls, width: Floats, out:
 @kernel
 def _profiles(
     reservoirs: Reservoirs,
-    order: Ints,
+    tour: Tour,
     walls: Walls,
     width: Floats,
     along: Floats,
     density: Floats,
     outcome: Ints,
 ) -> None:
-    gases = reservoirs.fractions.shape[1]
-    chart, demixing = float_matrix(*CHART_SHAPE), float_matrix(gases, gases)
-    w = lane_vector(gases)
-    for k in range(len(order)):
-        p, bulk = order[k], next_bulk(reservoirs, order, k, chart, demixing)
+    w = lane_vector(reservoirs.fractions.shape[1])
+    for k in range(len(tour.order)):
+        p, bulk = tour.order[k], next_bulk(reservoirs, tour, k)
         field = _field_of(reservoirs, walls, width, p)
         for first in range(0, len(along) if field.width > field.atom else 0, WIDTH):
             z = field.width * load(along, first)
