@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING, Any, Protocol
 import pyarrow as pa
 
 from thermosweep._pages import fragment
-from thermosweep._saving import save_tables
+from thermosweep._saving import TABLE_ENDINGS, checked_output, replacing, save_tables
+from thermosweep._stored import StoredRows
 from thermosweep._summary import Summary
 from thermosweep_core.errors import InputError, ThermosweepError, shown
 from thermosweep_core.results import export
+from thermosweep_core.results.splicing import Splicer
 from thermosweep_core.study.layout import Layout
 
 if TYPE_CHECKING:
@@ -94,7 +96,15 @@ class Results:
         points: range | None = None,
     ) -> None:
         """Write a .parquet or .csv file, in bounded memory. It appears whole or not at all."""
-        save_tables(path, *self._selection(columns, points))
+        schema, tables = self._selection(columns, points)
+        path, source = checked_output(path, TABLE_ENDINGS), self._source
+        as_stored = columns is None and points is None and path.suffix.lower() == ".parquet"
+        if as_stored and isinstance(source, StoredRows) and source.has_large_parts:
+            splicer = Splicer(schema)
+            with replacing(path) as file:
+                splicer.write(source.pieces(splicer), file)
+        else:
+            save_tables(path, schema, tables)
 
     def summary(self) -> Summary:
         """Counts by status, statistics of each column, and the best and worst points."""

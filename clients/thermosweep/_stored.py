@@ -3,22 +3,25 @@
 import json
 import warnings
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import pyarrow as pa
 
 from thermosweep_core.errors import ServiceError
 from thermosweep_core.results.export import UNREADABLE, read_parquet
+from thermosweep_core.results.splicing import Piece, Splicer
 from thermosweep_core.study.layout import Layout, part_name
 from thermosweep_core.study.status import State
 
 if TYPE_CHECKING:
     from thermosweep._run import Run
 
+_Page = TypeVar("_Page")
 _PAGE_CELLS = 2**19
 _CHUNKS_PER_PAGE = 64
 _REPAIRS = 3
@@ -42,21 +45,30 @@ class StoredRows:
             warnings.warn(f"these results are partial: {extent}", stacklevel=3)
 
     def tables(self, columns: Sequence[str], start: int, stop: int) -> Iterator[pa.Table]:
-        """The next page is fetched while the caller works on this one."""
-        fetcher, pending = ThreadPoolExecutor(1), deque[Future[pa.Table]]()
-        try:
-            for points in self._pages(columns, start, stop):
-                pending.append(fetcher.submit(self._page, columns, points))
-                if len(pending) > 1:
-                    yield pending.popleft().result()
-            while pending:
-                yield pending.popleft().result()
-        finally:
-            fetcher.shutdown(wait=False, cancel_futures=True)
+        return _ahead(partial(self._page, columns), self._pages(columns, start, stop))
+
+    @property
+    def has_large_parts(self) -> bool:
+        """Whether each is worth a request, and a row group, of its own."""
+        return self._chunks_per_page(self.layout.selected(None)) == 1
+
+    def pieces(self, splicer: Splicer) -> Iterator[Piece]:
+        """All the rows, as the pages in which they are stored."""
+        columns = self.layout.selected(None)
+
+        def piece(points: range) -> Piece:
+            with suppress(*UNREADABLE):
+                return splicer.checked_piece(self._part(points))
+            return splicer.piece_of(self._page(columns, points))
+
+        return _ahead(piece, self._pages(columns, 0, self.layout.points))
+
+    def _chunks_per_page(self, columns: Sequence[str]) -> int:
+        cells = self.chunk_points * self.layout.rows_per_point * len(columns)
+        return min(max(_PAGE_CELLS // cells, 1), _CHUNKS_PER_PAGE)
 
     def _pages(self, columns: Sequence[str], start: int, stop: int) -> Iterator[range]:
-        cells = self.chunk_points * self.layout.rows_per_point * len(columns)
-        page = self.chunk_points * min(max(_PAGE_CELLS // cells, 1), _CHUNKS_PER_PAGE)
+        page = self.chunk_points * self._chunks_per_page(columns)
         for stored in self.stored:
             first, last = max(stored.start, start), min(stored.stop, stop)
             for edge in range(first - first % self.chunk_points, last, page):
@@ -113,3 +125,17 @@ class StoredRows:
         import pyarrow.parquet as pq
 
         return pq.ParquetFile(pa.BufferReader(self._get("replicates"))).read()
+
+
+def _ahead(fetch: Callable[[range], _Page], pages: Iterable[range]) -> Iterator[_Page]:
+    """The next page is fetched while the caller works on this one."""
+    fetcher, pending = ThreadPoolExecutor(1), deque[Future[_Page]]()
+    try:
+        for points in pages:
+            pending.append(fetcher.submit(fetch, points))
+            if len(pending) > 1:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        fetcher.shutdown(wait=False, cancel_futures=True)

@@ -1,16 +1,16 @@
-"""A chunk's rows as one Parquet file, with their tally in its footer."""
+"""A chunk's rows as one sealed Parquet file, with their tally in its footer."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import pyarrow as pa
-import pyarrow.parquet as pq
 
+from thermosweep_core.results import seal
 from thermosweep_core.results.export import UNREADABLE, parquet_writer, read_parquet
 from thermosweep_core.results.tally import Tally
 from thermosweep_core.study.layout import Layout
 
 _TALLY = b"thermosweep.tally"
-_TRAILER = 8  # the footer's length, then "PAR1"
 
 
 class DamagedPart(Exception):
@@ -22,27 +22,29 @@ def encode(table: pa.Table, layout: Layout) -> memoryview:
     with parquet_writer(sink, table.schema) as writer:
         writer.write_table(table)
         writer.add_key_value_metadata({_TALLY: Tally.of(table, layout).to_json()})
-    return memoryview(sink.getvalue()).cast("B")
+        return seal.close_sealed(writer, sink)
 
 
 def decode(data: memoryview, layout: Layout, columns: Sequence[str]) -> pa.Table:
-    try:
+    with _damage_noticed():
         return read_parquet(data, layout.schema_of(columns))
-    except MemoryError:
-        raise
-    except UNREADABLE as error:
-        raise DamagedPart(str(error)) from None
 
 
 def footer_length(tail: memoryview) -> int:
-    """How many of a part's last bytes its footer takes."""
-    if tail[-4:] != b"PAR1":
-        raise DamagedPart("it has no Parquet footer")
-    return int.from_bytes(tail[-_TRAILER:-4], "little") + _TRAILER
+    with _damage_noticed():
+        return seal.footer_length(tail)
 
 
 def tally(tail: memoryview) -> Tally:
+    with _damage_noticed():
+        return Tally.from_json(seal.checked_metadata(tail)[_TALLY])
+
+
+@contextmanager
+def _damage_noticed() -> Iterator[None]:
     try:
-        return Tally.from_json(pq.read_metadata(pa.BufferReader(tail)).metadata[_TALLY])
+        yield
+    except MemoryError:  # pyarrow's is among the UNREADABLE, and says nothing of the part
+        raise
     except UNREADABLE as error:
         raise DamagedPart(str(error)) from None

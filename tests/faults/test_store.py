@@ -82,11 +82,18 @@ def test_a_damaged_part_of_a_finished_study_is_computed_again(shared, tmp_path, 
 
 
 @pytest.mark.parametrize("damage", [with_a_bit_flipped, Path.unlink], ids=["altered", "removed"])
-def test_so_is_a_part_large_enough_for_the_client_to_decode_itself(shared, damage):
-    study = probe(8 * 2**16, name=damage.__name__)
+def test_so_is_a_part_large_enough_for_the_client_to_decode_itself(shared, tmp_path, damage):
+    study = probe(8 * 2**16 + 3, name=damage.__name__)
     run = shared.client.submit(study).wait(progress=False)
-    damage(min((shared.store / "studies" / run.id / "parts").iterdir()))
+    parts = sorted((shared.store / "studies" / run.id / "parts").iterdir())
+    damage(parts[0])
     assert run.results().to_arrow().equals(undisturbed(study))
+    damage(parts[1])
+    run.results().save(tmp_path / "rows.parquet")
+    saved = pq.ParquetFile(tmp_path / "rows.parquet", page_checksum_verification=True)
+    assert saved.read().equals(undisturbed(study), check_metadata=False)
+    assert saved.num_row_groups == len(parts), "their pages are copied"
+    assert saved.schema_arrow.equals(run.results().to_arrow().schema, check_metadata=True)
 
 
 def test_a_part_truncated_in_mid_study_is_found_before_the_end(deployment):

@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from thermosweep_core.results.seal import is_sealed
 from thermosweep_core.study import arrow
 
 Format = Literal["parquet", "csv", "arrow"]
@@ -97,7 +98,7 @@ def as_text(text: str) -> str:
 
 def read_parquet(data: bytes | memoryview, schema: pa.Schema) -> pa.Table:
     """The columns of `schema`. Raises one of UNREADABLE if the file is cut short or altered."""
-    file = pq.ParquetFile(pa.BufferReader(data), page_checksum_verification=True)
+    file = pq.ParquetFile(pa.BufferReader(data), page_checksum_verification=not is_sealed(data))
     return pa.Table.from_arrays(file.read(schema.names, use_threads=False).columns, schema=schema)
 
 
