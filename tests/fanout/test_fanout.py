@@ -19,15 +19,17 @@ from thermosweep_core.models import catalogue
 FANOUTS = ["dask", "mpi"]
 
 
+def with_dask(deployment):
+    scheduler = deployment.folder / "dask.json"
+    deployment.set(dask_scheduler=scheduler)
+    deployment.start("dask", sys.executable, "-m", "thermosweep_workers.dask_cluster", scheduler, 2)
+    return deployment
+
+
 @pytest.fixture(scope="module")
 def cluster():
     with Deployment(lease_seconds=3, mpi_launcher=mpi_launcher(), mpi_ranks=2) as deployment:
-        scheduler = deployment.folder / "dask.json"
-        deployment.set(dask_scheduler=scheduler)
-        deployment.start(
-            "dask", sys.executable, "-m", "thermosweep_workers.dask_cluster", scheduler, 2
-        )
-        yield deployment.up(slots=1)
+        yield with_dask(deployment).up(slots=1)
 
 
 def with_fanout(study, fanout):
@@ -86,6 +88,18 @@ def test_a_rank_or_a_dask_worker_is_killed(cluster, tmp_path, fanout):
 def test_a_point_that_kills_its_rank_is_marked_alone(cluster):
     run = cluster.client.submit(probe(6, crash_at=[4], fanout="mpi")).wait(120, progress=False)
     assert run.results().to_pandas().status.tolist() == [*["ok"] * 4, "crashed", "ok"]
+
+
+def test_a_point_that_hangs_under_dask_is_marked_and_leaves_no_worker_stuck(deployment):
+    deployment.set(time_limit=10, lease_seconds=1)
+    journal = deployment.folder / "journal"
+    with_dask(deployment).up(slots=1)
+    assert_whole(deployment.client.submit(probe(2, fanout="dask")), probe(2))  # all have started
+    run = deployment.client.submit(probe(2, hang_at=[1], fanout="dask", journal=journal))
+    statuses = run.wait(180, progress=False).results().to_pandas().status
+    assert statuses.tolist() == ["ok", "timed_out"]
+    hung = {process for process, first, _ in calls(journal) if first == 1}
+    until(lambda: not any(map(psutil.pid_exists, hung)), 30, what="the stuck workers to go")
 
 
 @pytest.mark.parametrize("launcher", ["mpiexec.gforker", "mpiexec.hydra"])

@@ -3,7 +3,9 @@
 The scheduler must run elsewhere: a Celery pool child may not start processes of its own.
 """
 
+import os
 import random
+import threading
 import time
 from collections import deque
 from collections.abc import Iterator, Sequence
@@ -14,6 +16,7 @@ from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
+from celery import current_task
 from distributed import Client, KilledWorker, Security
 
 from thermosweep_workers.faults import ProcessLost, Unavailable
@@ -27,6 +30,7 @@ _AHEAD_PER_THREAD = 4  # outcomes wait in memory for their turn
 
 def evaluate_on_dask(job: Job, scheduler: str) -> pa.Table:
     client, threads = _ready_client(scheduler)
+    time_limit, _ = current_task.request.timelimit
 
     def map_shares(shares: Sequence[Share]) -> Iterator[Any]:
         try:
@@ -36,7 +40,8 @@ def evaluate_on_dask(job: Job, scheduler: str) -> pa.Table:
             # Dealt out in turn, or Dask would pile them on the worker that holds the study.
             for share, worker in zip(shares, cycle(threads), strict=False):
                 where = {"workers": [worker], "allow_other_workers": True}
-                pending.append(client.submit(_Task(job.model, share), study, pure=False, **where))
+                task = _Task(job.model, share, time_limit)
+                pending.append(client.submit(task, study, pure=False, **where))
                 if len(pending) > _AHEAD_PER_THREAD * len(threads):
                     yield pending.popleft().result()
             while pending:
@@ -54,11 +59,19 @@ def evaluate_on_dask(job: Job, scheduler: str) -> pa.Table:
 class _Task:
     """Opaque, since Dask would look inside a tuple for keys and arrays."""
 
-    def __init__(self, model: str, share: Share) -> None:
-        self._model, self._share = model, share
+    def __init__(self, model: str, share: Share, time_limit: float) -> None:
+        self._model, self._share, self._time_limit = model, share, time_limit
 
     def __call__(self, study: str) -> Any:
-        return compute_share(study, self._model, self._share)
+        """Past the limit its chunk has been given up. Dask cannot stop a thread, but its nanny
+        replaces a worker that exits."""
+        watchdog = threading.Timer(self._time_limit, os._exit, [1])
+        watchdog.daemon = True
+        watchdog.start()
+        try:
+            return compute_share(study, self._model, self._share)
+        finally:
+            watchdog.cancel()
 
 
 def _ready_client(scheduler: str) -> tuple[Any, list[str]]:
