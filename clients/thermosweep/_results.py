@@ -150,7 +150,7 @@ class Results:
         return schema, (table.replace_schema_metadata(schema.metadata) for table in tables)
 
     def _repr_html_(self) -> str:
-        shown = [column for column in self._layout.columns if column.kind[-1] != "s"]
+        shown = [column for column in self._layout.columns if not column.is_list]
         rows = []
         with suppress(ThermosweepError):  # the client may have been closed
             table = self.to_arrow([column.name for column in shown], points=range(_POINTS_SHOWN))

@@ -14,6 +14,7 @@ from pathlib import Path
 # A worker is one process per core, so no library may start threads of its own.
 ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
 CHUNKS_PER_SLOT = 4  # at least, so that a small study uses every process and ends evenly
+QUEUES = {"none": "plain", "dask": "dask", "mpi": "mpi"}  # by fan-out
 _PR_SET_PDEATHSIG = 1
 
 
@@ -43,6 +44,11 @@ def usable_cores(cgroups: Path = Path("/sys/fs/cgroup")) -> int:
     return cores
 
 
+def python(module: str, *arguments: object) -> list[str]:
+    """The command that runs a module. -P keeps a user's own numpy.py out of the way."""
+    return [sys.executable, "-P", "-m", module, *map(str, arguments)]
+
+
 def is_loopback(host: str) -> bool:
     try:
         return ipaddress.ip_address(host.strip("[]")).is_loopback
@@ -52,10 +58,11 @@ def is_loopback(host: str) -> bool:
 
 @contextmanager
 def loading_for_good() -> Iterator[None]:
-    """Hides what the block loads from the collector of cycles. For our own processes only.
+    """Hides what the block loads from the collector of cycles. Not for a user's code.
 
     Searching imported modules takes a tenth of the time of importing them, as much again at exit,
-    and would make a forked process copy the pages that it shares.
+    and would make a forked process copy the pages that it shares. But hidden modules are never
+    finalised, so a file that one leaves open is not flushed.
     """
     gc.disable()
     try:

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 from pydantic import BaseModel, ConfigDict
 
+from thermosweep_core.host import QUEUES
 from thermosweep_core.study.layout import Layout
 
 if TYPE_CHECKING:
     from thermosweep_core.study.plan import Plan
 
 FORMAT = 1
-QUEUES = {"none": "plain", "dask": "dask", "mpi": "mpi"}  # by fan-out
 MAX_CHUNKS = 100_000
 MAX_CHUNK_ROWS = 2**17
 MAX_CHUNK_CELLS = 2**22
@@ -79,7 +79,7 @@ def new_manifest(plan: "Plan", fewest_chunks: int, chunk_seconds: float) -> Mani
 
 def _chunk_points(plan: "Plan", fewest_chunks: int, chunk_seconds: float) -> int:
     layout = plan.layout
-    cells = sum(_CELLS_OF_A_LIST if c.kind.endswith("s") else 1 for c in layout.columns)
+    cells = sum(_CELLS_OF_A_LIST if c.is_list else 1 for c in layout.columns)
     fewest = fewest_chunks if plan.fanout == "none" else 1
     wanted = min(
         chunk_seconds * _LENGTHENING[plan.fanout] / plan.seconds_per_point,

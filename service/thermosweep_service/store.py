@@ -26,6 +26,7 @@ from thermosweep_core.study.layout import part_name
 from thermosweep_service.manifest import FORMAT, Manifest
 from thermosweep_service.objects import Objects, Stored
 
+Wish = Literal["run", "paused", "cancelled"]
 _MARKER = "thermosweep.json"
 _PART_NAME = re.compile(r"\d{11}-\d{11}\.parquet")
 _EVENTS_SHOWN = 200
@@ -34,7 +35,7 @@ _EVENTS_SHOWN = 200
 class Control(NamedTuple):
     """What the user last asked of a study."""
 
-    wish: Literal["run", "paused", "cancelled"] = "run"
+    wish: Wish = "run"
     weight: float = 1.0
 
 

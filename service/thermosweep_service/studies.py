@@ -4,7 +4,7 @@ import logging
 import re
 from contextlib import suppress
 from functools import lru_cache
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING
 
 from thermosweep_core.errors import ServiceError, shown
 from thermosweep_core.host import CHUNKS_PER_SLOT
@@ -15,13 +15,12 @@ from thermosweep_service.own_studies import OwnStudies
 from thermosweep_service.progress import status_of
 from thermosweep_service.roster import Roster
 from thermosweep_service.settings import Settings
-from thermosweep_service.store import Store, StoredStudy, UnreadableStudy
+from thermosweep_service.store import Store, StoredStudy, UnreadableStudy, Wish
 
 if TYPE_CHECKING:
     from thermosweep_core.study.plan import Plan
 
 log = logging.getLogger(__name__)
-Wish = Literal["run", "paused", "cancelled"]
 _ID = re.compile(r"[0-9a-f]{16}")
 _EVENTS = {"run": "resumed", "paused": "paused", "cancelled": "cancelled"}
 

@@ -2,7 +2,6 @@
 
 import json
 import logging
-import sys
 import time
 from collections.abc import Callable
 from contextlib import nullcontext, suppress
@@ -12,6 +11,7 @@ import pyarrow as pa
 from redis import RedisError
 
 from thermosweep_core import notices
+from thermosweep_core.host import python
 from thermosweep_core.study.evaluation import evaluate_range
 from thermosweep_service import parts
 from thermosweep_service.ledger import RESCUE, Lease
@@ -129,7 +129,7 @@ class ChunkRunner:
         settings = self._studies.settings
         if lane == RESCUE:
             limit = time_limit(settings, manifest.seconds_per_point)
-            return job.run_in([sys.executable, "-P", "-m", f"{__package__}.rescue", str(limit)])
+            return job.run_in(python(f"{__package__}.rescue", limit))
         if lane == "mpi":
             return mpi_fanout.evaluate_on_mpi(job, settings, self._identity.ranks)
         if lane == "dask":

@@ -2,6 +2,7 @@
 
 import multiprocessing
 import signal
+import traceback
 from collections.abc import Callable
 from multiprocessing.connection import Connection
 from typing import TypeVar
@@ -17,7 +18,11 @@ class Overran(Exception):
 
 
 class Died(Exception):
-    """The process ended with no answer. The text says how."""
+    """The process ended with no answer. A negative `code` is a signal's number."""
+
+    def __init__(self, code: int) -> None:
+        super().__init__(signal.strsignal(-code) if code < 0 else f"exit status {code}")
+        self.code = code
 
 
 def in_child(function: Callable[[], _Result], seconds: float = _LONGEST_POLL) -> _Result:
@@ -33,8 +38,7 @@ def in_child(function: Callable[[], _Result], seconds: float = _LONGEST_POLL) ->
         outcome = receiver.recv()
     except (EOFError, OSError):
         child.join()
-        code = child.exitcode or 0
-        raise Died(signal.strsignal(-code) if code < 0 else f"exit status {code}") from None
+        raise Died(child.exitcode or 0) from None
     finally:
         child.kill()
         child.join()
@@ -50,5 +54,6 @@ def _answer(function: Callable[[], object], sender: Connection) -> None:
     try:
         outcome = function()
     except Exception as error:
+        error.add_note(traceback.format_exc())
         outcome = error
     sender.send(outcome)

@@ -1,13 +1,13 @@
-"""Who a worker is and what it can do. Its main process finds out, and tells its pool."""
+"""Who a worker is and what it can do. Found out at its start, and handed down to its pool."""
 
 import json
 import os
-import socket
 from dataclasses import asdict, dataclass
 
 from thermosweep_core.errors import InputError, has_extra, missing_extra
+from thermosweep_core.host import QUEUES
 from thermosweep_core.models import catalogue
-from thermosweep_service.manifest import QUEUES, model_offer
+from thermosweep_service.manifest import model_offer
 from thermosweep_service.settings import Settings
 from thermosweep_workers import mpi_fanout
 from thermosweep_workers.faults import CannotRun
@@ -35,7 +35,9 @@ class Identity:
         return cls(**json.loads(os.environ[_VARIABLE]))
 
 
-def discover(settings: Settings, slots: int, queues: list[str] | None, folder: str) -> Identity:
+def discover(
+    settings: Settings, name: str, slots: int, queues: list[str] | None, folder: str
+) -> Identity:
     """With no `queues`, the worker serves every one that it can."""
     obstacles = {queue: _obstacle(queue, settings) for queue in QUEUES.values()}
     lacks = {queue: obstacle for queue, obstacle in obstacles.items() if obstacle}
@@ -44,7 +46,7 @@ def discover(settings: Settings, slots: int, queues: list[str] | None, folder: s
             raise InputError(lacks[queue], "--queues")
     extras = [extra for extra in _MODEL_EXTRAS if has_extra(extra)]
     return Identity(
-        name=f"{socket.gethostname()}-{os.getpid()}-{os.urandom(2).hex()}",
+        name=name,
         slots=slots,
         ranks=settings.mpi_ranks or max(slots, 2),
         queues=queues or [queue for queue in obstacles if queue not in lacks],

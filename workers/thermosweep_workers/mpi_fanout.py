@@ -4,20 +4,17 @@ import fcntl
 import os
 import shlex
 import shutil
-import sys
 import sysconfig
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
 
+import pyarrow as pa
+
+from thermosweep_core.host import python
 from thermosweep_service.settings import Settings
 from thermosweep_workers.faults import CannotRun
-
-if TYPE_CHECKING:
-    import pyarrow as pa
-
-    from thermosweep_workers.job import Job
+from thermosweep_workers.job import Job
 
 # gforker starts ranks on this machine only, and unlike mpiexec it listens on no network port.
 _DEFAULT_LAUNCHERS = ("mpiexec.gforker", "mpiexec")
@@ -41,9 +38,9 @@ def launcher(settings: Settings, ranks: int) -> list[str]:
     return [program, *(word.replace("{ranks}", str(ranks)) for word in options)]
 
 
-def evaluate_on_mpi(job: "Job", settings: Settings, ranks: int) -> "pa.Table":
-    program = [sys.executable, "-P", "-m", "mpi4py", "-m", "thermosweep_workers.mpi_rank"]
-    return job.run_in([*launcher(settings, ranks), *program, str(ranks)])
+def evaluate_on_mpi(job: Job, settings: Settings, ranks: int) -> pa.Table:
+    program = python("mpi4py", "-m", "thermosweep_workers.mpi_rank", ranks)
+    return job.run_in([*launcher(settings, ranks), *program])
 
 
 @contextmanager

@@ -2,10 +2,14 @@
 
 On Linux the pool is forked, so that its processes share one round of imports. That is safe only
 while this process stays off the store, since obstore hangs in the child of one that has used it,
-and away from users' models, which may start OpenMP or a GPU. A short-lived child looks at both.
+and loads no model: a user's may start OpenMP or a GPU, and after an upgrade in place the version of
+any would stand for newer kernels. A short-lived child looks at the store and the models instead.
 """
 
 import ctypes
+import os
+import signal
+import socket
 import sys
 import tempfile
 from typing import Any
@@ -15,7 +19,6 @@ from celery import signals
 
 from thermosweep_core.errors import InputError, ThermosweepError
 from thermosweep_core.host import loading_for_good
-from thermosweep_core.models import catalogue
 from thermosweep_service.ledger import RESCUE
 from thermosweep_service.logs import configure_logging
 from thermosweep_service.settings import Settings, load_settings, refuse_to_start
@@ -58,16 +61,18 @@ def _keep_freed_memory() -> None:
 
 
 def _examined(settings: Settings, slots: int, queues: list[str] | None, folder: str) -> Identity:
+    name = f"{socket.gethostname()}-{os.getpid()}-{os.urandom(2).hex()}"
+
     def examine() -> Identity:
-        me = discover(settings, slots, queues, folder)
+        me = discover(settings, name, slots, queues, folder)
         check_store(Store(settings.store))
         return me
 
-    for name in catalogue.BUILT_IN:  # here, so that no child loads them again
-        catalogue.find(name)
     try:
         return in_child(examine) if _FORKS else examine()
     except Died as cause:
+        if cause.code in (-signal.SIGKILL, -signal.SIGTERM):  # from outside, so worth another try
+            raise ThermosweepError(f"the start was cut short ({cause}); start it again") from None
         raise InputError(
             f"loading the installed models ended the process ({cause}); "
             "mend or remove the package that adds one"

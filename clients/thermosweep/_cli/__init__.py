@@ -1,6 +1,5 @@
 """The `thermosweep` command. Its modules import nothing heavy until a command runs."""
 
-import gc
 import os
 import signal
 import sys
@@ -26,8 +25,6 @@ def main() -> None:
         print(f"error: {printable(str(error))}", file=sys.stderr)
         unknown_study = isinstance(error, ServiceError) and error.status_code == 404
         sys.exit(BAD_INPUT if isinstance(error, InputError) or unknown_study else DID_NOT_FINISH)
-    finally:
-        gc.freeze()  # or Python spends 0.1 s at exit searching its modules for cycles
 
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:

@@ -21,6 +21,7 @@ from thermosweep._cli.common import (
 from thermosweep._saving import TABLE_ENDINGS, checked_output
 from thermosweep._text import counted
 from thermosweep_core.errors import RunError
+from thermosweep_core.host import loading_for_good
 
 if TYPE_CHECKING:
     from thermosweep._run import Run
@@ -43,7 +44,8 @@ def run(
     if workers and has_service():
         print("warning: --workers has no effect while THERMOSWEEP_URL is set", file=sys.stderr)
     with _interruptible(), connect(workers) as client:  # it starts while the study is checked
-        from thermosweep._study import Study
+        with loading_for_good():
+            from thermosweep._study import Study
 
         study = Study.load(study_file)
         submitted = client.submit(study, weight=weight)

@@ -10,12 +10,11 @@ import typer
 from thermosweep._cli.common import AsJson, connect, has_service, show
 from thermosweep._text import counted, table
 from thermosweep_core.errors import InputError, ThermosweepError, unknown
-from thermosweep_core.host import is_loopback, usable_cores
+from thermosweep_core.host import QUEUES, is_loopback, python, usable_cores
 
 if TYPE_CHECKING:
     from thermosweep._local.supervisor import Program
 
-_QUEUES = ("plain", "dask", "mpi")
 _WORKER_START_SECONDS = 30
 
 
@@ -84,8 +83,8 @@ def worker(
     from thermosweep._local import programs
 
     wanted = [queue.strip().lower() for queue in queues.split(",")] if queues else None
-    for queue in set(wanted or ()) - set(_QUEUES):
-        raise InputError(unknown("queue", queue, _QUEUES), "--queues")
+    for queue in set(wanted or ()) - set(QUEUES.values()):
+        raise InputError(unknown("queue", queue, QUEUES.values()), "--queues")
     _become(programs.worker(slots=workers or usable_cores(), queues=wanted, idle_exit=idle_exit))
 
 
@@ -124,9 +123,7 @@ def _checks_without_service() -> list[dict[str, Any]]:
     import json
     import subprocess
 
-    from thermosweep._local import programs
-
-    command = programs.python("thermosweep_service.doctor")
+    command = python("thermosweep_service.doctor")
     examined = subprocess.run(command, stdout=subprocess.PIPE, check=False)
     if examined.returncode:
         raise typer.Exit(examined.returncode)

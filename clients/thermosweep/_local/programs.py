@@ -4,21 +4,15 @@ import json
 import os
 import shutil
 import socket
-import sys
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from thermosweep._local.supervisor import Program
 from thermosweep_core.errors import InputError
-from thermosweep_core.host import ONE_THREAD
+from thermosweep_core.host import ONE_THREAD, python
 
 _CHUNK_GRACE_SECONDS = 30
-
-
-def python(module: str, *arguments: object) -> list[str]:
-    """-P keeps a user's own numpy.py in the current folder out of the way."""
-    return [sys.executable, "-P", "-m", module, *map(str, arguments)]
 
 
 def environment() -> dict[str, str]:
@@ -27,7 +21,8 @@ def environment() -> dict[str, str]:
 
 def service(listener: socket.socket) -> Program:
     command = python("thermosweep_service", listener.fileno())
-    return Program("service", command, descriptors=[listener.fileno()], grace=5)
+    has_news = bool(os.environ.get("THERMOSWEEP_WEBHOOK_URL"))
+    return Program("service", command, [listener.fileno()], grace=5, needs_grace=has_news)
 
 
 def worker(**options: Any) -> Program:

@@ -14,7 +14,7 @@ from typing import IO, TYPE_CHECKING
 from thermosweep._local import programs
 from thermosweep._local.supervisor import REFUSED
 from thermosweep_core.errors import InputError, ServiceError, ThermosweepError, has_extra, shown
-from thermosweep_core.host import CHUNKS_PER_SLOT, usable_cores
+from thermosweep_core.host import CHUNKS_PER_SLOT, python, usable_cores
 
 if TYPE_CHECKING:
     from thermosweep._client import Client
@@ -60,7 +60,7 @@ class Stack:
             self._log = (folder / "log").open("a+b")
         self.workers, self._owner = workers, os.getpid()
         self._supervisor = subprocess.Popen(
-            programs.python("thermosweep._local.supervisor"),
+            python("thermosweep._local.supervisor"),
             env=settings,
             stdin=subprocess.PIPE,
             stdout=self._log,

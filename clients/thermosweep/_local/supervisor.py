@@ -34,6 +34,8 @@ class Program:
     """A file that must exist before it starts."""
     grace: float = 0.0
     """Seconds between SIGTERM and SIGKILL."""
+    needs_grace: bool = False
+    """Whether it gets them even when the others are stopped at once."""
 
 
 class _Child:
@@ -68,7 +70,7 @@ class _Child:
         return None
 
     def stop(self, *, gently: bool) -> None:
-        if self._process and gently and self.program.grace:
+        if self._process and (gently or self.program.needs_grace) and self.program.grace:
             self._process.terminate()
             with contextlib.suppress(subprocess.TimeoutExpired):
                 self._process.wait(self.program.grace)

@@ -86,7 +86,7 @@ class Tally:
                 eligible &= columns["feasible"] != 0
             if len(rows := np.flatnonzero(eligible)):
                 scores = columns[layout.headline][rows]
-                scalars = table.select([*(c.name for c in layout.columns if c.kind[-1] != "s")])
+                scalars = table.select([c.name for c in layout.columns if not c.is_list])
                 tally.best = _row(scalars, rows[scores.argmax()])
                 tally.worst = _row(scalars, rows[scores.argmin()])
         return tally

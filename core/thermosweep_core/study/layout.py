@@ -30,6 +30,10 @@ class ColumnLayout(_Record):
     description: str = ""
 
     @property
+    def is_list(self) -> bool:
+        return self.kind in ("floats", "pairs", "texts")
+
+    @property
     def label(self) -> str:
         """The name with its unit, for a header or an axis."""
         return f"{self.name} [{self.unit}]" if self.unit else self.name

@@ -13,6 +13,7 @@ import numpy as np
 
 from thermosweep_core.arrays import Floats, Ints
 from thermosweep_core.errors import InputError, located, shown
+from thermosweep_core.host import QUEUES
 from thermosweep_core.models import catalogue
 from thermosweep_core.models.model import Column, Model, Points
 from thermosweep_core.models.parameters import Parameters, known_key, with_known_keys
@@ -30,7 +31,6 @@ from thermosweep_core.study.validation import whole_number
 from thermosweep_core.study.variants import Variant, balanced, check_variant
 
 KEYS = ("name", "model", "parameters", "cases", "grid", "sample", "seed", "fanout")
-FANOUTS = ("none", "dask", "mpi")
 _MAX_NAME = 200
 _FRAMEWORK_SECONDS = 2e-7  # per point, to build and store its row
 
@@ -63,7 +63,7 @@ class Plan:
         with located("seed"):
             self.seed = whole_number(given.get("seed", 0), least=0, most=2**63 - 1)
         with located("fanout"):
-            self.fanout = known_key(given.get("fanout", "none"), FANOUTS, "fan-out")
+            self.fanout = known_key(given.get("fanout", "none"), list(QUEUES), "fan-out")
 
         self.factors = list(_factors(Slot(self.model.parameters), given, self.seed))
         self.points = math.prod(factor.size for factor in self.factors)

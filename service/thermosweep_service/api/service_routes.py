@@ -6,9 +6,9 @@ from typing import Any
 
 from fastapi import APIRouter
 
+from thermosweep_core.host import QUEUES
 from thermosweep_service import doctor
 from thermosweep_service.api.dependencies import STUDY_BODY, AllStudies, Body, planned
-from thermosweep_service.manifest import QUEUES
 
 router = APIRouter(tags=["service"])
 

@@ -43,7 +43,7 @@ def axes_of(layout: Layout) -> list[AxisLayout]:
     """The study's axes, and one more if a point has several rows."""
     if layout.rows_per_point == 1:
         return layout.axes
-    outputs = [column.name for column in layout.with_role("output") if column.kind[-1] != "s"]
+    outputs = [column.name for column in layout.with_role("output") if not column.is_list]
     columns = [name for name in ("pressure", STEP) if name in outputs] or outputs[:1]
     steps = AxisLayout(name=STEP, kind="list", size=layout.rows_per_point, columns=columns)
     return [*layout.axes, steps]

@@ -321,10 +321,10 @@ def _default_outputs(layout: Layout, view: View, known: list[str]) -> list[str]:
     if view.series:
         pairs = [name for name in known if re.fullmatch(r"selectivity_[^_]+_[^_]+", name)]
         return [headline, *deviations[-1:], *(pairs if len(pairs) == 1 else ())]
-    return [*_family(layout, headline, known, view.kind), *deviations]
+    return [*_family(headline, known, view.kind), *deviations]
 
 
-def _family(layout: Layout, headline: str, known: list[str], kind: str) -> list[str]:
+def _family(headline: str, known: list[str], kind: str) -> list[str]:
     """A total with its parts, or the loading of a pure gas with its excess."""
     parts = [name for name in known if name.startswith(headline.rpartition("_")[0] + "_")]
     if headline.endswith("_total") and len(parts) > 2:
