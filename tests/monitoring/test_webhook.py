@@ -12,6 +12,15 @@ def history(deployment, run):
     return deployment.http.get(f"/v1/studies/{run.id}/events").json()
 
 
+def test_a_private_stack_tells_of_its_study_before_it_stops(machine):
+    (machine.folder / "study.yaml").write_text("model: probe")
+    with Receiver() as receiver:
+        machine.set(webhook_url=receiver.url)
+        assert machine.cli("run", "study.yaml", "--workers", 1).returncode == 0
+        assert receiver.heard() == [("probe", "finished")]
+    assert not machine.processes()
+
+
 def test_each_ending_and_stall_is_told_once_whatever_befalls_the_service(deployment):
     deployment.set(lease_seconds=2)
     client = deployment.up(slots=1).client

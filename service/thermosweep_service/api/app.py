@@ -1,7 +1,7 @@
 """Puts the routes, the guard and the dispatcher together."""
 
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from collections.abc import AsyncIterator, Iterator
+from contextlib import asynccontextmanager, contextmanager, suppress
 
 import redis
 from fastapi import FastAPI, Request
@@ -34,9 +34,8 @@ def create_app(studies: Studies) -> FastAPI:
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         dispatcher = Dispatcher(studies)
         dispatcher.start()
-        _keep_watch(studies, dispatcher)
-        yield
-        dispatcher.stop()
+        with _watch_kept(studies, dispatcher):
+            yield
 
     app = FastAPI(
         title="thermosweep",
@@ -56,13 +55,20 @@ def create_app(studies: Studies) -> FastAPI:
     return app
 
 
-def _keep_watch(studies: Studies, dispatcher: Dispatcher) -> None:
+@contextmanager
+def _watch_kept(studies: Studies, dispatcher: Dispatcher) -> Iterator[None]:
     url = studies.settings.webhook_url
     webhook = Webhook(studies, url.get_secret_value()) if url else None
     historian = Historian(studies, webhook.look_at if webhook else lambda study: None)
     dispatcher.repeat(historian.record_history, studies.settings.lease_seconds / 2)
     if webhook:
         dispatcher.repeat(webhook.call_webhook, 0.5)
+    yield
+    dispatcher.stop()
+    if webhook:  # a private stack stops the moment that its study ends
+        with suppress(ThermosweepError, redis.RedisError):
+            historian.record_history()
+            webhook.call_webhook()
 
 
 async def _refusal(request: Request, error: Exception) -> JSONResponse:
