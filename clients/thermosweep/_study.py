@@ -2,15 +2,18 @@
 
 import copy
 import os
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Self
 
 from thermosweep._files.study_files import read_study, with_files_read
 from thermosweep._pages import fragment
+from thermosweep_core import examples
 from thermosweep_core.errors import InputError, located, unknown
 from thermosweep_core.host import user_path
 from thermosweep_core.study.description import describe_plan
+from thermosweep_core.study.doubts import doubts
 from thermosweep_core.study.plan import KEYS, Plan
 
 
@@ -40,7 +43,7 @@ class Study:
         for key in misspelt:
             raise InputError(unknown("key", key, KEYS))
         values = (name, model, parameters, cases, grid, sample, seed, fanout)
-        self._plan = Plan(with_files_read(dict(zip(KEYS, values, strict=True)), Path()))
+        self._plan = _checked(dict(zip(KEYS, values, strict=True)), Path())
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
@@ -48,7 +51,10 @@ class Study:
         path = user_path(path)
         study = cls.__new__(cls)
         with located(str(path), ": "):
-            study._plan = Plan(with_files_read(read_study(path), path.parent))
+            if not os.path.exists(path) and path.stem in examples.by_name():  # noqa: PTH110
+                remedy = f"`thermosweep examples {path.stem}` copies that example here"
+                raise InputError(f"cannot be read: No such file or directory; {remedy}")
+            study._plan = _checked(read_study(path), path.parent)
         return study
 
     @property
@@ -92,8 +98,17 @@ class Study:
         return f"<Study {self.name!r}: {self.model}, {self.points:,} points, id {self.id}>"
 
 
+def _checked(document: Any, folder: Path) -> Plan:
+    plan = Plan(document := with_files_read(document, folder))
+    for place, problem in doubts(plan, document):
+        warnings.warn(f"{place}: {problem}", stacklevel=3)
+    return plan
+
+
 def _restored(document: dict[str, Any]) -> Study:
-    return Study(**document)
+    study = Study.__new__(Study)
+    study._plan = Plan(document)
+    return study
 
 
 def require_study(study: object) -> Plan:

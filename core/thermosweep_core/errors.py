@@ -11,6 +11,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from importlib.util import find_spec
 
+_MEANT = {"sweep": "grid"}  # where the nearest spelling would mislead
+
 
 class ThermosweepError(Exception):
     """Base of every error that thermosweep raises."""
@@ -63,7 +65,8 @@ def unknown(kind: str, given: object, known: Iterable[str]) -> str:
     """Words for a name that is not among the known ones, with the nearest as a suggestion."""
     names = list(known)
     by_lower = {name.lower(): name for name in names}
-    close = difflib.get_close_matches(str(given)[:100].lower(), by_lower, n=1)
+    typed = str(given)[:100].lower()
+    close = difflib.get_close_matches(_MEANT.get(typed, typed), by_lower, n=1)
     hint = f"did you mean {by_lower[close[0]]!r}? Known" if close else "known"
     listed = ", ".join(names[:24]) + (", ..." if len(names) > 24 else "")
     return f"unknown {kind} {shown(given)}; {hint}: {listed or 'none'}"

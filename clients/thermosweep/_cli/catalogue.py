@@ -56,17 +56,22 @@ def _wrapped(text: str, indent: str) -> str:
 def plan(study_file: StudyFile, as_json: AsJson = False) -> None:
     """Check a study. Shows its points, columns, and estimated time and size."""
     from thermosweep._study import Study
+    from thermosweep_core.study.doubts import extents
 
-    found = Study.load(study_file).plan()
+    study = Study.load(study_file)
+    found, ranges = study.plan(), {slot.column: ends for slot, ends in extents(study._plan).items()}
     axes = " x ".join(f"{axis['size']:,} {axis['name']}" for axis in found["axes"])
-    columns = [[column["name"], column["unit"], column["role"]] for column in found["columns"]]
+    columns = [
+        [c["name"], c["unit"], c["role"], " to ".join(map(number, ranges.get(c["name"], ())))]
+        for c in found["columns"]
+    ]
     lines = [
         f"{found['name']} ({found['model']}), id {found['id']}",
         counted(found["points"], "point") + (axes and f": {axes}"),
         f"Estimated time: {duration(found['estimated_seconds'])} on one core",
         f"Estimated size: {size(found['estimated_bytes'])}",
         "",
-        table(["column", "unit", "role"], columns),
+        table(["column", "unit", "role", "range"], columns),
     ]
     show(as_json, found, "\n".join(lines))
 

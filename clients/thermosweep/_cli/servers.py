@@ -46,6 +46,7 @@ def serve(
         address = f"[{host}]" if ":" in host else host
         url = f"http://{address}:{listener.getsockname()[1]}"
         print(f"Serving at {url} with {counted(workers, 'worker')}", flush=True)
+        print("Other commands reach it if THERMOSWEEP_URL is set to that.", file=sys.stderr)
         if not own_redis and not workers:
             listener.set_inheritable(True)
             _become(programs.service(listener))

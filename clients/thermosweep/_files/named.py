@@ -33,7 +33,8 @@ def from_table(name: str, path: Path, options: Options) -> Data:
 def from_document(name: str, document: Any, model: str) -> Data:
     """From a fit's file, or from one that holds just the value. `model` is the study's."""
     if not isinstance(document, Mapping | list):
-        raise InputError(f"expected a fit or a mapping, got {shown(document)}; check the file")
+        remedy = "check the file; measurements must first go through `thermosweep fit`"
+        raise InputError(f"expected a fit or a mapping, got {shown(document)}; {remedy}")
     if not isinstance(document, Mapping) or FORMAT_KEY not in document:
         return (document.get(name, document) if isinstance(document, Mapping) else document), {}
     if str(document[FORMAT_KEY]) != str(FORMAT):
@@ -42,6 +43,9 @@ def from_document(name: str, document: Any, model: str) -> Data:
     if not isinstance(parameters, Mapping) or name not in parameters:
         held = ", ".join(map(str, parameters)) if isinstance(parameters, Mapping) else "nothing"
         raise InputError(f"this fit holds {held}, and no {name}")
+    if document.get("model") in _OF_PRESSURE and model == "dra":
+        remedy = "use model: iast, or fit again with `--model dra`"
+        raise InputError(f"is a {document['model']} fit, which dra cannot take; {remedy}")
     if document.get("model") in _OF_PRESSURE and model != "langmuir":
         return parameters[name], {}
     return parameters[name], {key: value for key, value in parameters.items() if key != name}

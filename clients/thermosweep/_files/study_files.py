@@ -78,6 +78,11 @@ def _is_fit(value: Any) -> bool:
     return module is not None and isinstance(value, module.Fit)
 
 
+def _is_isotherm(value: Any) -> bool:
+    module = sys.modules.get("thermosweep._files.isotherms")
+    return module is not None and isinstance(value, module.Isotherm)
+
+
 def _is_path(value: Any) -> bool:
     return isinstance(value, str | os.PathLike)
 
@@ -131,6 +136,12 @@ class _Files:
         return next(filter(os.path.exists, [path, from_windows]), path)
 
     def cases(self, given: Any) -> Any:
+        if _is_isotherm(given):
+            from thermosweep._files.cases import isotherm_cases
+            from thermosweep._files.isotherms import comparable
+
+            branch = "desorption" if given.desorption.all() else None
+            return isotherm_cases(comparable(given, branch), Slot(self._model.parameters))
         several = isinstance(given, list | tuple) and given and all(map(_is_path, given))
         if several or _is_path(given) or _has_options(given):
             from thermosweep._files.cases import read_cases, stacked

@@ -1,14 +1,15 @@
 """A microporous solid as the Dubinin-Radushkevich-Astakhov potential describes it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
+import numpy as np
 from pydantic import Field
 
 from thermosweep_core.arrays import Floats
 from thermosweep_core.gases import require_gases
 from thermosweep_core.models.model import Points
-from thermosweep_core.models.parameters import Gas, PerGas, Preset, Unit
+from thermosweep_core.models.parameters import Doubt, Gas, PerGas, Preset, Unit
 
 if TYPE_CHECKING:
     from thermosweep_core.adsorption.dra import DraPore
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
 
 # The other parameter set of a molecule takes its energy, unless it has one of its own.
 _SAME_MOLECULE = {"CO2_L13": "CO2", "C2H6_L13": "C2H6"}
+_LARGEST_VOLUME = 0.02  # m3/kg; the most porous solids have 0.005
+_WEAKEST_ENERGY = 100  # J/mol; the presets have 5,000 and more
 
 
 class DraAdsorbent(Preset):
@@ -41,6 +44,15 @@ class DraAdsorbent(Preset):
     """The heterogeneity exponent beta: 2 for Dubinin and Radushkevich's carbons."""
     energies: Annotated[dict[Gas, Annotated[float, Unit("J/mol"), Field(ge=0)]], PerGas()]
     """The characteristic energy of each gas."""
+
+    def _doubts(self) -> Iterator[Doubt]:
+        if (volume := np.max(self.pore_volume)) > _LARGEST_VOLUME:
+            problem = f"no solid has {volume:g} m3/kg; if that is in cm3/g, write its unit"
+            yield Doubt("pore_volume", problem)
+        for gas, energy in self.energies.items():
+            if 0 < (energy := np.max(energy)) < _WEAKEST_ENERGY:
+                problem = f"{energy:g} J/mol is next to none; if that is in kJ/mol, write its unit"
+                yield Doubt(f"energies.{gas}", problem)
 
     def check(self, gases: Sequence[str], place: str) -> None:
         """Refuse the gases, named at `place`, that have no energy."""

@@ -26,11 +26,13 @@ from thermosweep_core.models._fluid_constants import (
     lacking,
 )
 from thermosweep_core.models.model import Points, Refusal
-from thermosweep_core.models.parameters import Gas, OneOf, Parameters, PerGas, Unit
+from thermosweep_core.models.parameters import Doubt, Gas, OneOf, Parameters, PerGas, Unit
 
 if TYPE_CHECKING:
     from thermosweep_core.fluids.helmholtz import Fluid
 
+# In kT/epsilon. The stable liquid of CO2 is a false one up to 0.29, and of the others up to less.
+_COLDEST_SAFT = 0.3
 _PAIR_SEPARATOR = re.compile(r"[-/,]")
 
 
@@ -69,13 +71,31 @@ class FluidParameters(Parameters):
     fluids: Annotated[dict[Gas, FluidConstants], PerGas()] = Field(default={})
     """Fluids of your own, or changes to the constants of built-in ones."""
 
+    def _doubts(self) -> Iterator[Doubt]:
+        yield from super()._doubts()
+        temperature = getattr(self, "temperature", None)
+        if self.equation != SAFT or temperature is None:
+            return
+        for gas in getattr(self, "composition", None) or getattr(self, "amounts", ()):
+            epsilon = constants(SAFT, gas, self.fluids.get(gas))["epsilon"]
+            coldest = 0 if epsilon is None else _COLDEST_SAFT * np.max(epsilon)
+            if np.min(temperature) < coldest:
+                yield Doubt(
+                    "temperature",
+                    f"below {coldest:.0f} K, where {gas} is solid, {SAFT} can give it a false "
+                    "liquid; do not trust those rows",
+                )
+
 
 def check(parameters: FluidParameters, gases: Sequence[str], place: str = "composition") -> None:
     """Refuse gases, named at `place`, for which the equation lacks constants. For validators."""
     equation = parameters.equation
     if equation != IDEAL:
         known = [*built_in(equation), *parameters.fluids]
-        require_gases(gases, known, place, equation, "give its constants under `fluids`")
+        remedy = "give its constants under `fluids`"
+        if equation == SAFT and all(gas in CRITICAL_POINTS for gas in gases):
+            remedy += ", or choose `equation: pr`"
+        require_gases(gases, known, place, equation, remedy)
     check_names(parameters, gases, place)
     for gas in gases:
         _require_constants(equation, gas, parameters.fluids.get(gas))

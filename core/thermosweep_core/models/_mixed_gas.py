@@ -11,7 +11,7 @@ from thermosweep_core.fluids.state import Bulk
 from thermosweep_core.models import _bulk, _loadings
 from thermosweep_core.models._isotherms import Adsorbent
 from thermosweep_core.models.model import Column, Points, Refusal
-from thermosweep_core.models.parameters import Composition, Pressure, Temperature
+from thermosweep_core.models.parameters import Composition, Doubt, Pressure, Temperature
 from thermosweep_core.models.rows import Rows
 
 _TEMPERATURE_SLACK = 1.5  # K, for a temperature that was rounded
@@ -33,6 +33,16 @@ class MixedGas(_bulk.BulkParameters):
         if self.kij:
             _bulk.check_names(self, list(self.composition), "composition")
         return self
+
+    def _doubts(self) -> Iterator[Doubt]:
+        yield from super()._doubts()
+        span = 0 if self.temperature is None else np.ptp(self.temperature)
+        if self.adsorbent.temperature is None and span > _TEMPERATURE_SLACK:
+            yield Doubt(
+                "temperature",
+                "the isotherms do not depend on it, so it changes only the gas's density and "
+                "fugacities; the dra model has isotherms that do",
+            )
 
     @property
     def gas_temperature(self) -> Any:

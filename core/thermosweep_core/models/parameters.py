@@ -5,9 +5,9 @@ flag, a whole number, a table) can be swept too, and each of its values gets a c
 """
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, NamedTuple
 
 from pydantic import (
     AfterValidator,
@@ -26,6 +26,7 @@ from thermosweep_core.errors import InputError, shown, unknown
 MAX_GASES = 16
 # Each fraction may be off by half a unit of its second decimal, as in 0.33, 0.33, 0.33.
 ROUNDING_PER_FRACTION = 0.005
+IN_PERCENT = "write percentages as '70 %'"
 
 
 @dataclass(frozen=True)
@@ -112,7 +113,7 @@ def normalised(fractions: dict[str, float]) -> dict[str, float]:
     if abs(total - 1) < 1e-14:  # so that normalising twice changes nothing
         return fractions
     if abs(total - 1) > ROUNDING_PER_FRACTION * min(len(fractions), 4) + 1e-12:
-        remedy = "write percentages as '70 %'" if abs(total - 100) < 2 else "make them sum to 1"
+        remedy = IN_PERCENT if abs(total - 100) < 2 else "make them sum to 1"
         raise InputError(f"mole fractions {shown(fractions)} sum to {total:.6g}, not 1; {remedy}")
     return {gas: fraction / total for gas, fraction in fractions.items()}
 
@@ -145,6 +146,8 @@ def _gas(name: object) -> str:
 
 
 def _no_dot(name: str) -> str:
+    if ":" in name and "." in name:
+        raise InputError(f"{shown(name)} was read as one name; put a space after the colon")
     if "." in name:
         raise InputError(f"the name {shown(name)} holds a dot, which marks nesting; remove it")
     return name
@@ -165,6 +168,13 @@ Composition = Annotated[dict[Gas, Fraction], PerGas(absent_is_zero=True, fractio
 Amounts = Annotated[
     dict[Gas, Annotated[float, Unit("mol"), Field(ge=0)]], PerGas(absent_is_zero=True)
 ]
+
+
+class Doubt(NamedTuple):
+    """A warning about a study that is sound, and runs as it is written."""
+
+    place: str
+    problem: str
 
 
 class Parameters(BaseModel):
@@ -192,6 +202,13 @@ class Parameters(BaseModel):
         names = [field.alias or name for name, field in cls.model_fields.items()]
         return with_known_keys(given, names, "parameter")
 
+    def _doubts(self) -> Iterator[Doubt]:
+        """A swept number is an array of its least and greatest values."""
+        for name, value in vars(self).items():
+            for member in value if isinstance(value, list) else [value]:
+                if isinstance(member, Parameters):
+                    yield from (Doubt(f"{name}.{at}", text) for at, text in member._doubts())
+
 
 class Preset(Parameters):
     """A mapping that can be given by name, or as `{preset: name}` with some values replaced."""
@@ -208,7 +225,11 @@ class Preset(Parameters):
             given = {"preset": given}
         if not isinstance(given, Mapping) or given.get("preset") is None:
             return given
-        name = OneOf(*cls.presets)._choose(given["preset"])
+        try:
+            name = OneOf(*cls.presets)._choose(given["preset"])
+        except InputError as error:
+            others = "or give a mapping; `thermosweep models NAME` says what each model takes"
+            raise InputError(f"{error.problem}; {others}") from None
         return _overlaid(cls.presets[name], {**given, "preset": name})
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from thermosweep_core.arrays import Floats, Ints
 from thermosweep_core.errors import InputError, located, shown
-from thermosweep_core.models.parameters import PerGas, distinct_gases, with_known_keys
+from thermosweep_core.models.parameters import PerGas, Unit, distinct_gases, with_known_keys
 from thermosweep_core.study import limits
 from thermosweep_core.study.factor import Choice, Factor
 from thermosweep_core.study.listed import Listed
@@ -82,16 +82,16 @@ class _Spaced(Factor):
         self, slot: Slot, kind: Literal["linspace", "logspace"], first: Any, last: Any, count: Any
     ) -> None:
         self.kind, self.slots = kind, [slot]
+        if kind == "logspace" and min(map((slot.unit or Unit()).to_si, (first, last))) <= 0:
+            raise InputError(
+                f"cannot run from {shown(first)} to {shown(last)}; give the first and last "
+                "values themselves, both above 0, or use linspace"
+            )
         self._first, self._last = slot.number(first), slot.number(last)
         if count == 0:
             raise InputError("a count of 0 leaves the axis empty; give at least 1")
         self.size = whole_number(count, least=1)
         limits.check_points(self.size)
-        if kind == "logspace" and min(self._first, self._last) <= 0:
-            raise InputError(
-                f"cannot run from {shown(first)} to {shown(last)}; give the first and last "
-                "values themselves, both above 0, or use linspace"
-            )
         self.choices = [Choice({slot: self._first}, (slot,))]
 
     def _values(self, entries: Ints) -> Floats:

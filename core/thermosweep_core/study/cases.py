@@ -1,6 +1,7 @@
 """The explicit points of a study, and the measurements that may come with them."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from thermosweep_core.arrays import Floats
@@ -28,7 +29,7 @@ class Cases(Listed):
         self._unread: list[Headed] = []
         by_name: dict[str, Headed] = {}
         for heading, values in columns.items():
-            name, unit = split_unit(heading)
+            name, unit = split_unit(_bracketed(root, heading))
             if name.lower().startswith((MEASURED, "measured.")):
                 self._unread.append((name[len(MEASURED) :], values, unit))
             else:
@@ -72,6 +73,15 @@ class Cases(Listed):
             by_gas = _is_mixture(slot) and given is not None and given.all()
             columns |= {s.dotted: self.spelt(s, checked) for s in (parts if by_gas else [slot])}
         return columns | {MEASURED + name: as_list(v) for name, v in self.measured.items()}
+
+
+def _bracketed(root: Slot, heading: str) -> str:
+    """ "Pressure (bar)" as "Pressure [bar]". The name of a user's gas keeps its parentheses."""
+    name, _, unit = heading.strip().partition(" (")
+    with suppress(InputError):
+        if unit.endswith(")") and (slot := root.find(name)).field and slot.is_number:
+            return f"{name} [{unit[:-1]}]"
+    return heading
 
 
 def _is_mixture(slot: Slot) -> bool:

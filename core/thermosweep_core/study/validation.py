@@ -8,6 +8,7 @@ from pydantic_core import ErrorDetails
 
 from thermosweep_core.errors import InputError, shown, unknown
 
+OUT_OF_RANGE = " is out of range; it must be "
 _BOUNDS = {
     "greater_than": "above",
     "greater_than_equal": "at least",
@@ -56,7 +57,7 @@ def _worded(finding: ErrorDetails, value: Any) -> InputError:
         return InputError("is required; give it a value")
     if kind in _BOUNDS:
         (bound,) = context.values()
-        return InputError(f"{shown(value)} is out of range; it must be {_BOUNDS[kind]} {bound:g}")
+        return InputError(f"{shown(value)}{OUT_OF_RANGE}{_BOUNDS[kind]} {bound:g}")
     if kind == "literal_error":
         names = context["expected"].replace(" or ", ", ").replace("'", "").split(", ")
         return InputError(unknown("name", value, names))

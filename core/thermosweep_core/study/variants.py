@@ -1,6 +1,7 @@
 """A variant is one combination of a study's names, flags and tables, checked by its model."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,10 +11,10 @@ from pydantic import ValidationError
 
 from thermosweep_core.errors import InputError, located
 from thermosweep_core.models.model import Column, Model, Points
-from thermosweep_core.models.parameters import Parameters
+from thermosweep_core.models.parameters import IN_PERCENT, Parameters
 from thermosweep_core.study.factor import Factor
 from thermosweep_core.study.slots import Slot, replaced, value_at
-from thermosweep_core.study.validation import explained
+from thermosweep_core.study.validation import OUT_OF_RANGE, explained
 
 
 @dataclass(frozen=True)
@@ -68,10 +69,23 @@ def check_variant(
         _check_reachable(variant)
         _check_fixed_refusals(model, parameters, factors)
     except ValidationError as error:
-        raise _placed(explained(error, given), factors) from None
+        raise _placed(_with_unit(explained(error, given), model), factors) from None
     except InputError as error:
         raise _placed(error, factors) from None
     return variant
+
+
+def _with_unit(error: InputError, model: Model[Any]) -> InputError:
+    """pydantic knows a bound, and not its unit."""
+    value, out_of_range, _ = error.problem.partition(OUT_OF_RANGE)
+    with suppress(InputError):
+        slot = Slot(model.parameters).find(error.place)
+        if out_of_range and slot.is_fraction and error.problem.endswith("at most 1"):
+            return InputError(f"{error.problem}; {IN_PERCENT}", error.place)
+        if out_of_range and slot.is_number and slot.unit and slot.unit.symbol:
+            hint = "" if value.startswith("'") else "; a number with no unit is in SI"
+            return InputError(f"{error.problem} {slot.unit.symbol}{hint}", error.place)
+    return error
 
 
 def _check_reachable(variant: Variant) -> None:

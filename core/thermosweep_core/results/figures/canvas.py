@@ -111,10 +111,11 @@ class Canvas:
         """Add a sign that all series share, below them in the key."""
         self._signs.setdefault(label, sample or Line2D([], [], **line))
 
-    def explain_failures(self, rows: Slice) -> None:
+    def explain_failures(self, rows: Slice, *, marked: bool = True) -> None:
         statuses, counts = np.unique(rows["status"][rows.failed], return_counts=True)
         if len(statuses):
-            self.explain("failed", **FAILED)
+            if marked:
+                self.explain("failed", **FAILED)
             causes = ", ".join(
                 f"{n:,} {status}" for status, n in zip(statuses, counts, strict=True)
             )

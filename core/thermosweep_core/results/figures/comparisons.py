@@ -46,7 +46,7 @@ def histogram(canvas: Canvas, rows: Slice, view: View) -> None:
                 )
     if infeasible := rows.infeasible.sum():
         canvas.notes.append(f"{infeasible:,} of these replicates are infeasible.")
-    canvas.explain_failures(rows)
+    canvas.explain_failures(rows, marked=False)
 
 
 def _binned(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -109,4 +109,4 @@ def bars(canvas: Canvas, rows: Slice, view: View) -> None:
         label_axis(panel.xaxis, scale.label(shared_words([rows.layout.by_name[n] for n in names])))
     if rows.infeasible.any():
         canvas.notes.append("This point is infeasible.")
-    canvas.explain_failures(rows)
+    canvas.explain_failures(rows, marked=False)
