@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 
@@ -18,6 +19,10 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 pytest.register_assert_rewrite("tests.probes")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or every full collection searches all the libraries that the tests import
 
 
 @pytest.fixture

@@ -30,10 +30,11 @@ _MARK = "TEST_DEPLOYMENT"
 
 def until(condition, seconds=90, what=None):
     """The first true value of `condition()`. The limit is generous, for a busy machine."""
-    deadline = time.monotonic() + seconds
+    started = time.monotonic()
     while not (value := condition()):
-        assert time.monotonic() < deadline, f"timed out waiting for {what or condition}"
-        time.sleep(0.05)
+        waited = time.monotonic() - started
+        assert waited < seconds, f"timed out waiting for {what or condition}"
+        time.sleep(min(0.05 + waited / 30, 0.25))  # asking takes time from what is waited for
     return value
 
 
