@@ -1,11 +1,14 @@
 """What any release stored opens, whole, in this one. Never edit a store in tests/data/stores."""
 
 import shutil
+import zlib
 
 import numpy as np
+import pyarrow.parquet as pq
 import pytest
 
 from tests.deployment import ROOT, Deployment
+from thermosweep_core.results import seal
 from thermosweep_service.manifest import FORMAT
 
 STORES = ROOT / "tests" / "data" / "stores"
@@ -35,3 +38,11 @@ def test_a_store_of_each_format_is_read_and_its_unfinished_studies_go_on(version
         for name, points in (("failed", 2), ("paused", 4)):
             y = runs[name].wait(120, progress=False).results().to_pandas().y
             np.testing.assert_array_equal(y, np.sqrt(range(points)))
+
+
+def test_a_stored_seal_is_what_the_manual_says_and_still_holds():
+    path = STORES / "sealed-part.parquet"
+    file, stored = path.read_bytes(), pq.read_metadata(path).metadata[b"thermosweep.seal"]
+    start = len(file) - 8 - int.from_bytes(file[-8:-4], "little")
+    sums = zlib.crc32(file[:start]), zlib.crc32(file[start:].replace(stored, b""))
+    assert stored == b"%08x%08x" % sums and seal.is_sealed(file)

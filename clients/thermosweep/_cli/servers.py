@@ -46,7 +46,8 @@ def serve(
         address = f"[{host}]" if ":" in host else host
         url = f"http://{address}:{listener.getsockname()[1]}"
         print(f"Serving at {url} with {counted(workers, 'worker')}", flush=True)
-        print("Other commands reach it if THERMOSWEEP_URL is set to that.", file=sys.stderr)
+        if sys.stderr.isatty():  # elsewhere it is a log, in JSON
+            print("Other commands reach it if THERMOSWEEP_URL is set to that.", file=sys.stderr)
         if not own_redis and not workers:
             listener.set_inheritable(True)
             _become(programs.service(listener))

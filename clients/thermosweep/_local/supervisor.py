@@ -22,6 +22,7 @@ from thermosweep_core.host import ending_with_parent
 REFUSED = 2  # the exit status of a program whose settings are wrong
 _QUICK_DEATHS_TO_GIVE_UP = 8
 _QUICK_DEATH_SECONDS = 2.0
+_LOOK_SECONDS = 0.2
 
 
 @dataclass
@@ -114,7 +115,7 @@ def main() -> int:
             for child in children:
                 if status := child.keep_running():
                     return status
-            if select.select([sys.stdin], [], [], 0.05)[0]:
+            if select.select([sys.stdin], [], [], _LOOK_SECONDS)[0]:
                 break
         return 0
     finally:
