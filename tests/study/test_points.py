@@ -12,6 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import thermosweep as ts
+from thermosweep_core.arrays import added
 from thermosweep_core.models import catalogue
 from thermosweep_core.study.evaluation import evaluate_range
 from thermosweep_core.study.slots import Slot
@@ -186,3 +187,8 @@ def test_a_gas_in_an_axis_answers_to_its_name():
 def test_a_column_of_the_results_names_its_parameter(dotted):
     root = Slot(catalogue.find("eos").parameters)
     assert root.find(dotted).dotted == root.find(dotted.replace(".", "_")).dotted == dotted
+
+
+def test_fixed_and_swept_numbers_add_up_to_the_same_bits():
+    tenths = [0.1] * 10  # whose compensated sum is exactly 1
+    assert added(tenths) == added(np.array([tenth]) for tenth in tenths)[0] == 1 - 2**-53

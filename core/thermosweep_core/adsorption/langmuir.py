@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from thermosweep_core.arrays import added
+
 Values = Any
 CrossTerms = Mapping[tuple[int, int], tuple[Values, Values]]
 """M_ij and B_ij for i < j. A pair left out has zero and the mean affinity, as if extended."""
@@ -24,7 +26,7 @@ def extended(
     loadings = [0.0] * len(fractions)
     for site in zip_longest(*sites, fillvalue=(0.0, 0.0)):
         reduced = [b * y * pressure for (_, b), y in zip(site, fractions, strict=True)]
-        vacant = 1 / (1 + sum(reduced))
+        vacant = 1 / (1 + added(reduced))
         for i, (capacity, _) in enumerate(site):
             loadings[i] = loadings[i] + capacity * reduced[i] * vacant
     return loadings
@@ -43,7 +45,7 @@ def modified(
     y = fractions
     numerators = [capacity * b * y[i] for i, (capacity, b) in enumerate(pure)]
     # As the fractions sum to one, only the departure of B_ij from the mean adds to Σ B_j y_j.
-    affinity = sum(b * y[i] for i, (_, b) in enumerate(pure))
+    affinity = added(b * y[i] for i, (_, b) in enumerate(pure))
     for (i, j), (m, b) in cross.items():
         shared = m * np.sqrt(y[i] * y[j])
         numerators[i], numerators[j] = numerators[i] + shared, numerators[j] + shared

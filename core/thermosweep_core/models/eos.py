@@ -6,7 +6,7 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from thermosweep_core.arrays import Floats
+from thermosweep_core.arrays import Floats, added
 from thermosweep_core.errors import InputError
 from thermosweep_core.fluids.constants import CUBICS, GAS_CONSTANT
 from thermosweep_core.fluids.outcome import OK
@@ -128,7 +128,7 @@ def _repulsive_z(p: EosParameters, points: Points, density: Floats) -> Floats:
     ]
     if p.equation in CUBICS:
         scale = CUBICS[p.equation].omega_b * GAS_CONSTANT
-        covolume = sum(
+        covolume = added(
             y * (scale * c["critical_temperature"] / c["critical_pressure"] - c["volume_shift"])
             for y, c in gases
         )
@@ -136,7 +136,7 @@ def _repulsive_z(p: EosParameters, points: Points, density: Floats) -> Floats:
     if p.equation in HARD_CHAINS:
         from thermosweep_core.fluids.hard_chain import repulsive_z
 
-        v_star, c = (points.array(sum(y * c[name] for y, c in gases)) for name in ("v_star", "c"))
+        v_star, c = (points.array(added(y * c[name] for y, c in gases)) for name in ("v_star", "c"))
         return repulsive_z(p.equation, v_star, c, density)
     return points.array(np.nan)
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from thermosweep_core.arrays import Floats
+from thermosweep_core.arrays import Floats, added
 from thermosweep_core.models._cracker import RATE_CONSTANTS, Pyrolysis
 from thermosweep_core.models.model import Column, Model, Points, Refusal
 from thermosweep_core.models.rows import Rows
@@ -183,10 +183,10 @@ def _fill_outlet(rows: Rows, feed: Floats, inlet: Inlet, outlet: Outlet) -> None
     converted = entering["CH4"] - leaving["CH4"]
     rows["conversion"] = _share(converted, entering["CH4"])
     rows["overall_conversion"] = _share(converted, fresh["CH4"])
-    fresh_carbon = sum(atoms * fresh[name] for atoms, name in enumerate(ALKANES, start=1))
+    fresh_carbon = added(atoms * fresh[name] for atoms, name in enumerate(ALKANES, start=1))
     carbon = {name: atoms * leaving[name] for name, atoms in _CARBON_ATOMS.items()}
     oxidised = leaving["CO"] - entering["CO"] + (leaving["CO2"] - entering["CO2"])
-    cracked_carbon = sum(carbon.values(), oxidised + outlet.other_carbon)
+    cracked_carbon = added(carbon.values(), oxidised + outlet.other_carbon)
     for name, atoms in carbon.items():
         rows[f"yield_{name}"] = atoms / fresh_carbon
         rows[f"selectivity_{name}"] = _share(atoms, cracked_carbon)
@@ -224,7 +224,7 @@ def _note_unchecked_range(rows: Rows, p: Pyrolysis, points: Points, inlet: Inlet
 
 
 def _natural_gas(p: Pyrolysis) -> float:
-    return sum(getattr(p.feed, name) for name in ALKANES)
+    return added(getattr(p.feed, name) for name in ALKANES)
 
 
 def _cost(p: Pyrolysis) -> float:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from thermosweep_core.arrays import Floats
+from thermosweep_core.arrays import Floats, added
 from thermosweep_core.fluids.constants import GAS_CONSTANT
 
 _WAGNER_POWERS = (1.0, 1.5, 3.0, 6.0)
@@ -43,8 +43,8 @@ def wagner(
     """P and dP/dT from ln(P/Pc) = (W1 t + W2 t^1.5 + W3 t^3 + W4 t^6)/Tr, with t = 1 - Tr."""
     t = 1 - temperature / tc
     terms = list(zip(constants, _WAGNER_POWERS, strict=True))
-    ln_reduced = sum(w * t**power for w, power in terms) * tc / temperature
-    in_t = sum(w * power * t ** (power - 1) for w, power in terms)
+    ln_reduced = added(w * t**power for w, power in terms) * tc / temperature
+    in_t = added(w * power * t ** (power - 1) for w, power in terms)
     pressure = pc * np.exp(ln_reduced)
     return pressure, -pressure * (ln_reduced + in_t) / temperature
 

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from thermosweep_core.arrays import added
+
 ALKANES = ("CH4", "C2H6", "C3H8", "C4H10")
 INERTS = ("H2O", "CO2", "CO", "N2", "O2")
 FEED_SPECIES = (*ALKANES, "H2", *INERTS)
@@ -92,7 +94,7 @@ def amounts(given: dict[str, float]) -> np.ndarray:
 def enthalpy(feed: np.ndarray, temperature: Any) -> Any:
     """Enthalpy in J, from an arbitrary zero, of amounts of FEED_SPECIES."""
     t = temperature
-    return sum(
+    return added(
         amount * (t * (a + t * (b + t * c)) + d / t)
         for amount, (a, b, c, d) in zip(feed, ENTHALPY_FITS, strict=True)
     )

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from thermosweep_core.arrays import Floats
+from thermosweep_core.arrays import Floats, added
 from thermosweep_core.pyrolysis.constants import FEED_SPECIES, OUTLET_SPECIES
 from thermosweep_core.pyrolysis.streams import Failure, Inlet, Outlet
 
@@ -44,7 +44,7 @@ class Gri30:
         feed["C3H8"] += 4 / 3 * feed.pop("C4H10")  # it has no butane: propane of equal carbon
         gas = self._gas
         gas.TPX = inlet.temperature[point], self._cantera.one_atm, feed
-        mass = sum(feed.values()) * gas.mean_molecular_weight
+        mass = added(feed.values()) * gas.mean_molecular_weight
         reactor = self._cantera.IdealGasConstPressureReactor(gas, clone=False)
         if inlet.residence_time[point] > 0:
             network = self._cantera.ReactorNet([reactor])

@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from thermosweep_core import gases, units
+from thermosweep_core.arrays import added
 from thermosweep_core.errors import InputError, shown
 from thermosweep_core.pyrolysis.constants import (
     FEED_SPECIES,
@@ -173,7 +174,7 @@ def _mixing_temperature(streams: list[tuple[Stream, float]], heat: float = 0.0) 
     parts = [(amounts(_lumped(stream)), temperature) for stream, temperature in streams]
 
     def surplus(t: float) -> float:
-        return heat + sum(enthalpy(part, own) - enthalpy(part, t) for part, own in parts)
+        return heat + added(enthalpy(part, own) - enthalpy(part, t) for part, own in parts)
 
     highest = _MAX_FLAME_TEMPERATURE if heat else max(own for _, own in parts) + 1
     if not surplus(MIN_TEMPERATURE - 1) > 0 > surplus(highest):
@@ -191,7 +192,7 @@ def _lumped(stream: Stream) -> Stream:
 
 
 def _heating_value(stream: Stream) -> float:
-    return sum(amount * HEATING_VALUES.get(species, 0.0) for species, amount in stream.items())
+    return added(amount * HEATING_VALUES.get(species, 0.0) for species, amount in stream.items())
 
 
 def _scaled(stream: Stream, factor: float) -> Stream:
@@ -207,7 +208,7 @@ def _mixed(*streams: Stream) -> Stream:
 
 def _analysis(given: Mapping[str, Quantity], place: str) -> Stream:
     stream = _stream(given, place)
-    total = sum(stream.values())
+    total = added(stream.values())
     for whole in (1, 100):
         if abs(total / whole - 1) <= 0.02:
             return _scaled(stream, 1 / whole)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
+from thermosweep_core.arrays import added
 from thermosweep_core.errors import InputError, located
 from thermosweep_core.models.model import Column, Model, Points
 from thermosweep_core.models.parameters import IN_PERCENT, Parameters
@@ -120,9 +121,9 @@ def balanced(parameters: Parameters, lone_fractions: tuple[Slot, ...]) -> Parame
     for path in {slot.path[:-1] for slot in lone_fractions}:
         fractions = value_at(parameters, path)
         lone = [slot.key for slot in lone_fractions if slot.path[:-1] == path]
-        remainder = 1 - np.asarray(sum(fractions[gas] for gas in lone))
+        remainder = 1 - np.asarray(added(fractions[gas] for gas in lone))
         remainder = np.where(abs(remainder) < 1e-14, 0.0, remainder)
-        others = sum(value for gas, value in fractions.items() if gas not in lone)
+        others = added(value for gas, value in fractions.items() if gas not in lone)
         with np.errstate(divide="ignore", invalid="ignore"):
             scale = np.where(remainder == 0, 0.0, remainder / others)
             filled = {gas: y if gas in lone else y * scale for gas, y in fractions.items()}
