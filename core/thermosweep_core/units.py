@@ -68,7 +68,7 @@ def is_in(text: str, si_unit: str) -> bool:
     """Whether a quantity such as "300 K" is written in this unit, in its equal, or in none."""
     match = _QUANTITY.fullmatch(text.strip())
     unit = match[2] if match else ""
-    return unit in ("", si_unit) or COMMON.get(si_unit, {}).get(unit) == "1"
+    return not unit or conversion(unit, si_unit) == Conversion(1.0)
 
 
 def _parse(text: str, si_unit: str, difference: bool) -> float:

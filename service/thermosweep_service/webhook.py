@@ -37,10 +37,10 @@ class Webhook:
     def look_at(self, study: str) -> None:
         self._due.setdefault(study, 0.0)
 
-    def call_webhook(self) -> None:
+    def call_webhook(self, *, last_chance: bool = False) -> None:
         horizon = max(self._first_set, datetime.now(UTC) - _STALE)
         for study, due in self._due.copy().items():
-            if due > time.monotonic():
+            if due > time.monotonic() and not last_chance:
                 continue
             del self._due[study]  # first, so that news which arrives meanwhile is not lost
             try:

@@ -1,15 +1,20 @@
 """A newcomer's slips: those that can run do so with a warning, and the rest are told the remedy."""
 
+import dataclasses
 import pickle
 import re
 
 import numpy as np
 import pandas as pd
+import pint
+import pydantic
 import pytest
 
 import thermosweep as ts
 from tests.deployment import ROOT
 from thermosweep_core.fluids.saft_constants import AVOGADRO, MOLECULES
+from thermosweep_core.models import catalogue
+from thermosweep_core.study.extents import ranges
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 DATA = ROOT / "examples" / "data"
@@ -50,6 +55,44 @@ def test_what_is_plainly_meant_is_not():
     ]
     assert [ts.Study("dra", parameters=CARBON, grid=grid).points for grid in grids] == [8, 2]
     assert all(ts.Study.load(example).points for example in DATA.parent.glob("*.yaml"))
+
+
+def test_nor_is_a_round_trip_a_pint_quantity_or_cases_that_each_make_sense():
+    cold = ts.Study("dra", parameters=CARBON | {"temperature": "50 K"})
+    assert ts.Study(**cold.to_dict()) == cold
+    in_kelvin = {"temperature": [250, pint.Quantity(300, "K")]}
+    assert ts.Study("dra", parameters=CARBON, grid=in_kelvin).points == 2
+    gases = [
+        {"composition": "N2", "temperature": 77},
+        {"composition": "iC4H10", "temperature": 300},
+    ]
+    assert ts.Study("eos", parameters={"pressure": 1e4}, cases=gases).points == 2
+    own = [{"temperature": t, "adsorbent.isotherms.CH4.capacity": 1e3 / t} for t in (273, 373)]
+    assert ts.Study("iast", parameters=CARBON | {"adsorbent": OWN_COAL}, cases=own).points == 2
+
+
+def test_advice_refuses_no_model_and_no_fit(monkeypatch):
+    class Plain(pydantic.BaseModel):
+        temperature: float = 5.0
+
+    model = dataclasses.replace(catalogue.find("probe"), parameters=Plain, cost=lambda p: 1.0)
+    fitted = ts.Fit(
+        {"thermosweep_fit": 1, "model": "toth", "parameters": {"kij": {"CH4-N2": 0.03}}}
+    )
+    assert ts.Study("dra", parameters=CARBON | {"kij": fitted}).to_dict()["parameters"]["kij"]
+    monkeypatch.setattr(catalogue, "find", lambda name: model)
+    assert ts.Study("probe", grid={"temperature": [1, 2]}).points == 2
+
+
+def test_ranges_cover_a_whole_simplex_and_the_gaps_in_cases():
+    grid = {"composition": {"simplex": ["CH4", "CO2", "N2", "C2H6", "H2"], "divisions": 100}}
+    fixed = {"equation": "pr", "temperature": 500, "pressure": 1e5}
+    study = ts.Study(
+        "eos", parameters=fixed, cases=[{"temperature": 300}, {"pressure": 2e5}], grid=grid
+    )
+    found = {column: ends.tolist() for column, ends in ranges(study._plan).items()}
+    assert (found["temperature"], found["pressure"]) == ([300, 500], [1e5, 2e5])
+    assert found["composition_CO2"] == [0, 1]
 
 
 @pytest.mark.parametrize("gas", MOLECULES)

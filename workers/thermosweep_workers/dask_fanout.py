@@ -59,13 +59,15 @@ def evaluate_on_dask(job: Job, scheduler: str) -> pa.Table:
 class _Task:
     """Opaque, since Dask would look inside a tuple for keys and arrays."""
 
+    _time_limit: float | None = None  # as in a task from a worker that is not yet upgraded
+
     def __init__(self, model: str, share: Share, time_limit: float) -> None:
         self._model, self._share, self._time_limit = model, share, time_limit
 
     def __call__(self, study: str) -> Any:
         """Past the limit its chunk has been given up. Dask cannot stop a thread, but its nanny
         replaces a worker that exits."""
-        watchdog = threading.Timer(self._time_limit, os._exit, [1])
+        watchdog = threading.Timer(self._time_limit or threading.TIMEOUT_MAX, os._exit, [1])
         watchdog.daemon = True
         watchdog.start()
         try:

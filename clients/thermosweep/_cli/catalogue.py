@@ -56,13 +56,13 @@ def _wrapped(text: str, indent: str) -> str:
 def plan(study_file: StudyFile, as_json: AsJson = False) -> None:
     """Check a study. Shows its points, columns, and estimated time and size."""
     from thermosweep._study import Study
-    from thermosweep_core.study.doubts import extents
+    from thermosweep_core.study.extents import ranges
 
     study = Study.load(study_file)
-    found, ranges = study.plan(), {slot.column: ends for slot, ends in extents(study._plan).items()}
+    found, swept = study.plan(), ranges(study._plan)
     axes = " x ".join(f"{axis['size']:,} {axis['name']}" for axis in found["axes"])
     columns = [
-        [c["name"], c["unit"], c["role"], " to ".join(map(number, ranges.get(c["name"], ())))]
+        [c["name"], c["unit"], c["role"], " to ".join(map(number, swept.get(c["name"], ())))]
         for c in found["columns"]
     ]
     lines = [

@@ -43,7 +43,7 @@ def from_document(name: str, document: Any, model: str) -> Data:
     if not isinstance(parameters, Mapping) or name not in parameters:
         held = ", ".join(map(str, parameters)) if isinstance(parameters, Mapping) else "nothing"
         raise InputError(f"this fit holds {held}, and no {name}")
-    if document.get("model") in _OF_PRESSURE and model == "dra":
+    if document.get("model") in _OF_PRESSURE and (model, name) == ("dra", "adsorbent"):
         remedy = "use model: iast, or fit again with `--model dra`"
         raise InputError(f"is a {document['model']} fit, which dra cannot take; {remedy}")
     if document.get("model") in _OF_PRESSURE and model != "langmuir":

@@ -76,7 +76,9 @@ class FluidParameters(Parameters):
         temperature = getattr(self, "temperature", None)
         if self.equation != SAFT or temperature is None:
             return
-        for gas in getattr(self, "composition", None) or getattr(self, "amounts", ()):
+        shares = getattr(self, "composition", None) or getattr(self, "amounts", {})
+        # A gas that some points lack may be absent from all the cold ones.
+        for gas in (gas for gas, share in shares.items() if np.min(share) > 0):
             epsilon = constants(SAFT, gas, self.fluids.get(gas))["epsilon"]
             coldest = 0 if epsilon is None else _COLDEST_SAFT * np.max(epsilon)
             if np.min(temperature) < coldest:

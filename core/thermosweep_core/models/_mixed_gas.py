@@ -37,7 +37,9 @@ class MixedGas(_bulk.BulkParameters):
     def _doubts(self) -> Iterator[Doubt]:
         yield from super()._doubts()
         span = 0 if self.temperature is None else np.ptp(self.temperature)
-        if self.adsorbent.temperature is None and span > _TEMPERATURE_SLACK:
+        sites = (site for pure in self.adsorbent.isotherms.values() for site in pure.constants())
+        fixed = not any(np.ndim(constant) for site in sites for constant in site)
+        if fixed and self.adsorbent.temperature is None and span > _TEMPERATURE_SLACK:
             yield Doubt(
                 "temperature",
                 "the isotherms do not depend on it, so it changes only the gas's density and "

@@ -1,46 +1,45 @@
 """What a sound study says that its author is unlikely to mean. No row depends on any of it."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from itertools import islice
 from typing import Any
 
-import numpy as np
-
 from thermosweep_core import units
-from thermosweep_core.arrays import Floats
 from thermosweep_core.errors import shown
-from thermosweep_core.models.parameters import Doubt
+from thermosweep_core.models.parameters import Doubt, Unit
 from thermosweep_core.study.document import plain
+from thermosweep_core.study.extents import extents
 from thermosweep_core.study.plan import Plan
 from thermosweep_core.study.slots import Slot, replaced
 
 _COLDEST_LIKELY = 70  # K; liquid nitrogen is at 77, and a laboratory at 25 degC
-_ENTRIES_READ = 2**16
 _VARIANTS_READ = 64
 
 
 def doubts(plan: Plan, document: Mapping[Any, Any]) -> list[Doubt]:
     """`document` is the study as it was typed, for the standard form has no units."""
-    return list(dict.fromkeys([*_of_bare_numbers(plan, document), *_of_the_model(plan)]))
+    found: list[Doubt] = []
+    # Advice must never refuse a study, whatever types a user's model gives its parameters.
+    with suppress(Exception):
+        if (bare := list(_of_bare_numbers(plan, document))) and not _is_standard(plan, document):
+            found += bare
+    with suppress(Exception):
+        found += _of_the_model(plan)
+    return list(dict.fromkeys(found))
 
 
-def extents(plan: Plan) -> dict[Slot, Floats]:
-    """The least and the greatest of each number that the cases or the grid sweep."""
-    found = {}
-    for factor in (factor for factor in plan.factors if factor.kind != "sample"):
-        count = factor.size if factor.kind in ("cases", "list") else min(factor.size, _ENTRIES_READ)
-        entries = np.append(np.arange(count), factor.size - 1)  # the others begin and end extreme
-        for slot, values in factor.numbers_at(entries).items():
-            found[slot] = np.array([np.fmin.reduce(values), np.fmax.reduce(values)])
-    return found
+def _is_standard(plan: Plan, document: Mapping[Any, Any]) -> bool:
+    return all(plain(document.get(key)) == value for key, value in plan.document.items())
 
 
 def _of_the_model(plan: Plan) -> Iterator[Doubt]:
-    swept = extents(plan)
-    for variant in islice(plan.variants.values(), _VARIANTS_READ):
+    for chosen, variant in islice(plan.variants.items(), _VARIANTS_READ):
         parameters = variant.parameters
-        for slot in variant.numbers & swept.keys():
-            parameters = replaced(parameters, slot.path, swept[slot])
+        for factor, choice in zip(plan.factors, chosen, strict=True):
+            for slot, ends in extents(factor, choice).items():
+                if slot in variant.numbers:
+                    parameters = replaced(parameters, slot.path, ends)
         yield from parameters._doubts()
 
 
@@ -64,6 +63,7 @@ def _of_values(slot: Slot, key: str, values: list[Any]) -> Iterator[Doubt]:
     if not slot.is_number or not slot.unit or not slot.unit.symbol:
         return
     symbol, place = slot.unit.symbol, f"{key}.{slot.dotted}"
+    is_kelvin = slot.dotted == "temperature" and slot.unit == Unit("K")
     bare = [value for value in values if isinstance(value, int | float) and value]
     texts = (value for value in values if isinstance(value, str))
     if bare and (other := next((t for t in texts if not units.is_in(t, symbol)), None)):
@@ -72,6 +72,6 @@ def _of_values(slot: Slot, key: str, values: list[Any]) -> Iterator[Doubt]:
             f"{bare[0]:g} has no unit, so it is {bare[0]:g} {symbol}, beside {shown(other)}; "
             "give each value its unit, and use a decimal point",
         )
-    elif slot.dotted == "temperature" and bare and (coldest := min(bare)) < _COLDEST_LIKELY:
+    elif is_kelvin and bare and (coldest := min(bare)) < _COLDEST_LIKELY:
         advice = f"write {coldest:g} degC, or {coldest:g} K if that is meant"
         yield Doubt(place, f"{coldest:g} has no unit, so it is in kelvin; {advice}")

@@ -68,7 +68,7 @@ def _watch_kept(studies: Studies, dispatcher: Dispatcher) -> Iterator[None]:
     if webhook:  # a private stack stops the moment that its study ends
         with suppress(ThermosweepError, redis.RedisError):
             historian.record_history()
-            webhook.call_webhook()
+            webhook.call_webhook(last_chance=True)
 
 
 async def _refusal(request: Request, error: Exception) -> JSONResponse:
