@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from functools import cache
 from itertools import islice
 from typing import Any
 
@@ -34,10 +35,11 @@ def _is_standard(plan: Plan, document: Mapping[Any, Any]) -> bool:
 
 
 def _of_the_model(plan: Plan) -> Iterator[Doubt]:
+    extents_of = cache(extents)  # most variants share an axis, which may be long
     for chosen, variant in islice(plan.variants.items(), _VARIANTS_READ):
         parameters = variant.parameters
         for factor, choice in zip(plan.factors, chosen, strict=True):
-            for slot, ends in extents(factor, choice).items():
+            for slot, ends in extents_of(factor, choice).items():
                 if slot in variant.numbers:
                     parameters = replaced(parameters, slot.path, ends)
         yield from parameters._doubts()

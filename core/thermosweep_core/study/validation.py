@@ -1,6 +1,6 @@
 """Turns pydantic's findings into one message with the place, the value and the remedy."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from pydantic import ValidationError
@@ -8,7 +8,6 @@ from pydantic_core import ErrorDetails
 
 from thermosweep_core.errors import InputError, shown, unknown
 
-OUT_OF_RANGE = " is out of range; it must be "
 _BOUNDS = {
     "greater_than": "above",
     "greater_than_equal": "at least",
@@ -18,7 +17,13 @@ _BOUNDS = {
 _EXPECTED = {"model_type": "a mapping", "dict_type": "a mapping", "list_type": "a list"}
 
 
-def explained(error: ValidationError, given: Any) -> InputError:
+BoundNote = Callable[[str, Any, str], str]
+"""What to say after a bound, given the place, the value as typed, and the kind of bound."""
+
+
+def explained(
+    error: ValidationError, given: Any, bound_note: BoundNote | None = None
+) -> InputError:
     """The most telling finding. Of a union's members, that is the one that got furthest."""
     findings = [(_place(finding, given), finding) for finding in error.errors()]
     first = findings[0][0][0][:1]
@@ -26,7 +31,13 @@ def explained(error: ValidationError, given: Any) -> InputError:
         (found for found in findings if found[0][0][:1] == first),
         key=lambda found: (len(found[0][0]), not found[1]["type"].endswith("_type")),
     )
-    return _worded(finding, value).within(".".join(path))
+    place, kind = ".".join(path), finding["type"]
+    if kind in _BOUNDS:
+        (bound,) = finding["ctx"].values()
+        note = bound_note(place, value, _BOUNDS[kind]) if bound_note else ""
+        allowed = f"{_BOUNDS[kind]} {bound:g}{note}"
+        return InputError(f"{shown(value)} is out of range; it must be {allowed}", place)
+    return _worded(finding, value).within(place)
 
 
 def _place(finding: ErrorDetails, given: Any) -> tuple[list[str], Any]:
@@ -55,9 +66,6 @@ def _worded(finding: ErrorDetails, value: Any) -> InputError:
         return cause if isinstance(cause, InputError) else InputError(str(cause))
     if kind == "missing":
         return InputError("is required; give it a value")
-    if kind in _BOUNDS:
-        (bound,) = context.values()
-        return InputError(f"{shown(value)}{OUT_OF_RANGE}{_BOUNDS[kind]} {bound:g}")
     if kind == "literal_error":
         names = context["expected"].replace(" or ", ", ").replace("'", "").split(", ")
         return InputError(unknown("name", value, names))

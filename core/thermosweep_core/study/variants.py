@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from thermosweep_core.models.model import Column, Model, Points
 from thermosweep_core.models.parameters import IN_PERCENT, Parameters
 from thermosweep_core.study.factor import Factor
 from thermosweep_core.study.slots import Slot, replaced, value_at
-from thermosweep_core.study.validation import OUT_OF_RANGE, explained
+from thermosweep_core.study.validation import explained
 
 
 @dataclass(frozen=True)
@@ -70,23 +70,22 @@ def check_variant(
         _check_reachable(variant)
         _check_fixed_refusals(model, parameters, factors)
     except ValidationError as error:
-        raise _placed(_with_unit(explained(error, given), model), factors) from None
+        raise _placed(explained(error, given, partial(_bound_note, model)), factors) from None
     except InputError as error:
         raise _placed(error, factors) from None
     return variant
 
 
-def _with_unit(error: InputError, model: Model[Any]) -> InputError:
+def _bound_note(model: Model[Any], place: str, value: Any, side: str) -> str:
     """pydantic knows a bound, and not its unit."""
-    value, out_of_range, _ = error.problem.partition(OUT_OF_RANGE)
     with suppress(InputError):
-        slot = Slot(model.parameters).find(error.place)
-        if out_of_range and slot.is_fraction and error.problem.endswith("at most 1"):
-            return InputError(f"{error.problem}; {IN_PERCENT}", error.place)
-        if out_of_range and slot.is_number and slot.unit and slot.unit.symbol:
-            hint = "" if value.startswith("'") else "; a number with no unit is in SI"
-            return InputError(f"{error.problem} {slot.unit.symbol}{hint}", error.place)
-    return error
+        slot = Slot(model.parameters).find(place)
+        if slot.is_fraction and side == "at most":
+            return f"; {IN_PERCENT}"
+        if slot.is_number and slot.unit and slot.unit.symbol:
+            hint = "" if isinstance(value, str) else "; a number with no unit is in SI"
+            return f" {slot.unit.symbol}{hint}"
+    return ""
 
 
 def _check_reachable(variant: Variant) -> None:

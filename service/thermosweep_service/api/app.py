@@ -32,9 +32,7 @@ _DESCRIPTION = """Send `Authorization: Bearer TOKEN` if the service has a token.
 def create_app(studies: Studies) -> FastAPI:
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
-        dispatcher = Dispatcher(studies)
-        dispatcher.start()
-        with _watch_kept(studies, dispatcher):
+        with _duties_running(studies):
             yield
 
     app = FastAPI(
@@ -56,7 +54,9 @@ def create_app(studies: Studies) -> FastAPI:
 
 
 @contextmanager
-def _watch_kept(studies: Studies, dispatcher: Dispatcher) -> Iterator[None]:
+def _duties_running(studies: Studies) -> Iterator[None]:
+    dispatcher = Dispatcher(studies)
+    dispatcher.start()
     url = studies.settings.webhook_url
     webhook = Webhook(studies, url.get_secret_value()) if url else None
     historian = Historian(studies, webhook.look_at if webhook else lambda study: None)

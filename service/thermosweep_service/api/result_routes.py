@@ -127,7 +127,7 @@ def replicates(studies: AllStudies, study: StudyId) -> Response:
     with _redone_if_damaged(studies, study, pa.ArrowException, OSError):
         data = studies.store.study(study).replicates()
         file = pq.ParquetFile(pa.BufferReader(data), page_checksum_verification=True)
-        for _ in file.iter_batches(use_threads=False):
+        for _ in file.iter_batches(use_threads=False):  # `scan_contents` misses some damage
             pass
     return Response(data, media_type=_MEDIA_TYPES["parquet"])
 
